@@ -36,6 +36,9 @@ function(marfa_install_target target)
     set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH $ORIGIN/${to_lib})
     # Dependencies outside the system's folders, as on a cluster, stay where they were found.
     set_property(TARGET ${target} PROPERTY INSTALL_RPATH_USE_LINK_PATH ON)
+    # Otherwise CMake pads the built file's path with empty entries, which the loader takes for the
+    # working directory.
+    set_property(TARGET ${target} PROPERTY BUILD_WITH_INSTALL_RPATH ON)
 
     get_target_property(export_name ${target} EXPORT_NAME)
     if(export_name)

@@ -68,6 +68,13 @@ def test_all_that_is_built_is_installed(prefix):
         assert (prefix / "share/marfa" / entry.name).exists()
 
 
+def test_no_library_is_sought_in_the_working_directory(prefix):
+    programs = [*binaries(BUILD), *binaries(prefix), *(BUILD / "python").rglob("*.so")]
+    headers = subprocess.check_output(["objdump", "-p", *programs], text=True)
+    entries = ":".join(re.findall(r"R(?:UN)?PATH +(.*)", headers)).split(":")
+    assert [entry for entry in entries if not entry.startswith(("/", "$ORIGIN"))] == []
+
+
 def test_the_installed_web_server_has_its_page_and_computes(prefix, tmp_path):
     with Server(tmp_path / "state", program=prefix / "bin/marfa") as server:
         assert b"uPlot" in server.ask("GET", "/uPlot.iife.min.js").body
@@ -226,7 +233,7 @@ def test_the_debian_package_runs_when_unpacked_and_names_its_dependencies(tmp_pa
     ]
     provided = subprocess.check_output(["dpkg-query", "--listfiles", *packages], text=True).split()
     provided += products(tmp_path / "root/usr")
-    assert "libtbb.so.12" in needed
+    assert "libcerf.so.1" in needed
     assert needed - {path.rsplit("/")[-1] for path in provided} == set()
 
 
