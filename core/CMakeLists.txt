@@ -1,6 +1,6 @@
 find_package(Boost 1.70 REQUIRED CONFIG)
 find_package(fmt REQUIRED)
-find_package(TBB REQUIRED)
+find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(xxhash REQUIRED IMPORTED_TARGET libxxhash>=0.8)
 if(NOT TARGET yaml-cpp::yaml-cpp)  # before 0.8
@@ -12,11 +12,14 @@ file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS kernel/*.cpp)
 add_library(marfa_kernel OBJECT ${kernel_sources})
 target_include_directories(marfa_kernel PUBLIC . kernel/include)
 target_link_libraries(marfa_kernel
-    PUBLIC marfa::sdk marfa_simd TBB::tbb fmt::fmt
+    PUBLIC marfa::sdk marfa_simd Threads::Threads fmt::fmt
     PRIVATE Boost::headers yaml-cpp::yaml-cpp PkgConfig::xxhash ${CMAKE_DL_LIBS})
 set_target_properties(marfa_kernel PROPERTIES
     CXX_VISIBILITY_PRESET hidden
     VISIBILITY_INLINES_HIDDEN ON)
+# A sanitized build is not optimised, to be quick to make, but the sums would then be too slow.
+file(GLOB summation_sources kernel/multigrid/*.cpp)
+set_source_files_properties(${summation_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Sanitize>:-O1>)
 set_source_files_properties(kernel/version.cpp PROPERTIES
     COMPILE_DEFINITIONS MARFA_VERSION="${PROJECT_VERSION}")
 

@@ -3,6 +3,8 @@
 #include <sys/mman.h>
 
 #include <algorithm>
+#include <array>
+#include <atomic>
 #include <cstdint>
 #include <cstring>
 #include <new>
@@ -51,6 +53,44 @@ struct Pages::Mapping {
     std::size_t used = 0;  // if it is shared
 };
 
+namespace {
+
+std::array<std::atomic<Pages::Mapping*>, 4> stock{};
+
+std::unique_ptr<Pages::Mapping> clear_page() {
+    auto page = std::make_unique<Pages::Mapping>(huge_page);
+    *page->start = 0;  // a first read would map a page that a write must replace
+    return page;
+}
+
+std::unique_ptr<Pages::Mapping> take_page() {
+    for (std::atomic<Pages::Mapping*>& place : stock) {
+        if (Pages::Mapping* page = place.exchange(nullptr)) {
+            return std::unique_ptr<Pages::Mapping>(page);
+        }
+    }
+    return clear_page();
+}
+
+}  // namespace
+
+void stock_pages() {
+    for (std::atomic<Pages::Mapping*>& place : stock) {
+        if (place == nullptr) {
+            const std::unique_ptr<Pages::Mapping> raced(place.exchange(clear_page().release()));
+        }
+    }
+}
+
+void Pages::populate([[maybe_unused]] std::size_t first, [[maybe_unused]] std::size_t bytes) const {
+#ifdef MADV_POPULATE_WRITE
+    if (size_ >= huge_page) {
+        const std::size_t start = first / huge_page * huge_page;
+        madvise(data_ + start, first + bytes - start, MADV_POPULATE_WRITE);
+    }
+#endif
+}
+
 void Pages::reallocate(std::size_t bytes) {
     Pages larger;
     if (bytes <= largest_shared) {
@@ -60,8 +100,7 @@ void Pages::reallocate(std::size_t bytes) {
         thread_local std::weak_ptr<Mapping> open;
         larger.mapping_ = open.lock();
         if (!larger.mapping_ || larger.mapping_->used + larger.size_ > huge_page) {
-            open = larger.mapping_ = std::make_shared<Mapping>(huge_page);
-            *larger.mapping_->start = 0;  // a first read would map a page that a write must replace
+            open = larger.mapping_ = take_page();
         }
         larger.data_ = larger.mapping_->start + larger.mapping_->used;
         larger.mapping_->used += larger.size_;

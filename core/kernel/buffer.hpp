@@ -34,14 +34,21 @@ public:
         }
     }
 
-private:
+    void populate(std::size_t first, std::size_t bytes) const;
+
     struct Mapping;
+
+private:
     void reallocate(std::size_t bytes);
 
     std::shared_ptr<Mapping> mapping_;  // small arrays share one
     char* data_ = nullptr;
     std::size_t size_ = 0;
 };
+
+/// Clears the first few huge pages that a run will want, for a thread that has nothing else to do.
+/// Those left over wait for the next run.
+void stock_pages();
 
 /// Starts as zeros. The 256 bytes after the capacity asked for may be touched by whole vectors.
 template <class T>
@@ -51,6 +58,12 @@ class Buffer {
 public:
     /// Makes room for `count` items, keeping the contents; the address may change.
     void reserve(std::size_t count) { pages_.grow(count * sizeof(T) + 256); }
+
+    /// Pays now for the first use of these items. Threads that meet on a fresh huge page each clear
+    /// one, and all but one are thrown away.
+    void populate(std::size_t first, std::size_t count) const {
+        pages_.populate(first * sizeof(T), count * sizeof(T));
+    }
 
     [[nodiscard]] T* data() const { return static_cast<T*>(pages_.data()); }
     T& operator[](std::size_t index) const { return data()[index]; }

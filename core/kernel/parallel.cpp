@@ -1,65 +1,248 @@
 #include "kernel/parallel.hpp"
 
-#include <oneapi/tbb/task_arena.h>
-#include <oneapi/tbb/task_group.h>
+#include "kernel/turns.hpp"
+
+#include <pthread.h>
+#include <sched.h>
 
 #include <algorithm>
-#include <atomic>
+#include <cfenv>
+#include <exception>
+#include <optional>
+#include <system_error>
+#include <utility>
+#include <vector>
 
 namespace marfa {
+namespace {
+
+class Team;
+struct Loop;
+
+/// What a thread is part of.
+struct Role {
+    Team* team = nullptr;
+    std::size_t number = 0;
+    const Loop* loop = nullptr;  // the innermost that it shares
+};
+
+thread_local Role role;
+
+class RoleScope {
+public:
+    explicit RoleScope(const Role& taken) : before_(std::exchange(role, taken)) {}
+    RoleScope(const RoleScope&) = delete;
+    RoleScope& operator=(const RoleScope&) = delete;
+    ~RoleScope() { role = before_; }
+
+private:
+    Role before_;
+};
+
+/// Those that this thread may run on.
+std::optional<cpu_set_t> allowed_cores() {
+    cpu_set_t cores;
+    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? std::optional(cores) : std::nullopt;
+}
+
+/// A new thread may be queued behind its busy maker for milliseconds, while other cores are idle.
+void push_off_this_core(std::thread& thread, cpu_set_t cores) {
+    if (const int own = sched_getcpu(); own >= 0 && CPU_COUNT(&cores) > 1) {
+        CPU_CLR(own, &cores);
+        pthread_setaffinity_np(thread.native_handle(), sizeof cores, &cores);
+    }
+}
+
+struct Loop {
+    const std::function<void(std::size_t, std::size_t)>& task;
+    const std::size_t count;
+    const std::size_t width;
+    const Loop* const outer = role.loop;
+    std::fenv_t arithmetic{};
+    std::atomic<std::size_t> next = 1;  // the first task is the caller's
+
+    // Under the team's mutex:
+    std::size_t slots_taken = 1;
+    std::size_t helpers = 0;
+    std::exception_ptr failure = nullptr;
+    std::size_t failed_index = 0;
+
+    /// Every loop is within no loop at all.
+    [[nodiscard]] bool is_within(const Loop* other) const {
+        return outer == other || (outer != nullptr && outer->is_within(other));
+    }
+};
+
+class Team {
+public:
+    explicit Team(std::size_t size) : size_(size) {}
+    Team(const Team&) = delete;
+    Team& operator=(const Team&) = delete;
+
+    ~Team() {
+        std::unique_lock lock(mutex_);
+        is_dismissed_ = true;
+        lock.unlock();
+        changes_.advance();
+        for (std::thread& thread : threads_) {
+            thread.join();
+        }
+    }
+
+    [[nodiscard]] std::size_t size() const { return size_; }
+
+    void share(Loop& loop) {
+        std::fegetenv(&loop.arithmetic);
+        std::unique_lock lock(mutex_);
+        open_.reserve(open_.size() + 1);
+        hire(loop.width - 1);
+        open_.push_back(&loop);
+        lock.unlock();
+        changes_.advance();
+
+        work_on(loop, 0, 0);
+        lock.lock();
+        std::erase(open_, &loop);
+        help_until(lock, &loop, [&] { return loop.helpers == 0; });
+        if (loop.failure) {
+            std::rethrow_exception(loop.failure);
+        }
+    }
+
+private:
+    /// If the system has no more threads to give, fewer do the work.
+    void hire(std::size_t wanted) {
+        for (const Loop* loop : open_) {
+            wanted += loop->width - 1;
+        }
+        try {
+            while (threads_.size() < std::min(wanted, size_ - 1)) {
+                const std::optional<cpu_set_t> cores = allowed_cores();
+                threads_.emplace_back([this, cores, number = threads_.size() + 1] {
+                    role = {this, number};
+                    std::unique_lock lock(mutex_);  // by now it has been pushed
+                    if (cores) {
+                        sched_setaffinity(0, sizeof *cores, &*cores);
+                    }
+                    help_until(lock, nullptr, [this] { return is_dismissed_; });
+                });
+                if (cores) {
+                    push_off_this_core(threads_.back(), *cores);
+                }
+            }
+        } catch (const std::system_error&) {
+        }
+    }
+
+    void work_on(Loop& loop, std::size_t slot, std::size_t first) {
+        const RoleScope scope({this, role.number, &loop});
+        for (std::size_t index = first; index < loop.count; index = loop.next++) {
+            try {
+                loop.task(index, slot);
+            } catch (...) {
+                loop.next = loop.count;
+                const std::scoped_lock lock(mutex_);
+                if (!loop.failure || index < loop.failed_index) {
+                    loop.failure = std::current_exception();
+                    loop.failed_index = index;
+                }
+            }
+        }
+    }
+
+    /// Joins the oldest loops within `scope` first, since their tasks are the largest.
+    template <class Condition>
+    void help_until(std::unique_lock<std::mutex>& lock, const Loop* scope, const Condition& done) {
+        while (!done()) {
+            const auto found = std::ranges::find_if(open_, [scope](const Loop* loop) {
+                return loop->slots_taken < loop->width && loop->next < loop->count &&
+                       loop->is_within(scope);
+            });
+            if (found != open_.end()) {
+                help(lock, **found);
+                continue;
+            }
+            const std::uint64_t seen = changes_.current();
+            lock.unlock();
+            changes_.wait_for(seen + 1);
+            lock.lock();
+        }
+    }
+
+    void help(std::unique_lock<std::mutex>& lock, Loop& loop) {
+        const std::size_t slot = loop.slots_taken++;
+        ++loop.helpers;
+        lock.unlock();
+        std::fenv_t own;
+        std::fegetenv(&own);
+        std::fesetenv(&loop.arithmetic);
+        work_on(loop, slot, loop.next++);
+        std::fesetenv(&own);
+        lock.lock();
+        if (--loop.helpers == 0) {
+            lock.unlock();
+            changes_.advance();
+            lock.lock();
+        }
+    }
+
+    const std::size_t size_;
+    std::mutex mutex_;
+    Turns changes_;  // of what the mutex guards
+    std::vector<Loop*> open_;
+    std::vector<std::thread> threads_;
+    bool is_dismissed_ = false;
+};
+
+}  // namespace
+
+std::size_t core_count() {
+    const std::optional<cpu_set_t> cores = allowed_cores();
+    return cores ? static_cast<std::size_t>(CPU_COUNT(&*cores))
+                 : std::max(1U, std::thread::hardware_concurrency());
+}
+
+void with_threads(std::size_t count, const std::function<void()>& work) {
+    Team team(count);
+    const RoleScope scope({&team});
+    work();
+}
 
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task) {
-    parallel_for(count, thread_count(), [&](std::size_t index, std::size_t) { task(index); });
+    parallel_for(count, count, [&](std::size_t index, std::size_t) { task(index); });
 }
 
 void parallel_for(std::size_t count, std::size_t width,
                   const std::function<void(std::size_t, std::size_t)>& task) {
-    std::atomic<std::size_t> next = 0;
-    const auto work = [&](std::size_t slot) {
-        try {
-            for (std::size_t index = next++; index < count; index = next++) {
-                task(index, slot);
-            }
-        } catch (...) {
-            next = count;
-            throw;
-        }
-    };
-    width = std::min(width, count);
+    width = std::min({width, count, thread_count()});
     if (width <= 1) {
-        work(0);
-        return;
-    }
-    // Not cancelled with an outer loop: a loop that returns has done all of its tasks.
-    tbb::task_group_context context(tbb::task_group_context::isolated);
-    tbb::task_group group(context);
-    thread_local int depth = 0;  // of loops that are shared among threads
-    const auto shared_work = [&work](std::size_t slot) {
-        struct Nested {
-            Nested() { ++depth; }
-            ~Nested() { --depth; }
-        } const nested;
-        work(slot);
-    };
-    const auto share = [&] {
-        for (std::size_t slot = 1; slot < width; ++slot) {
-            group.run([&shared_work, slot] { shared_work(slot); });
+        for (std::size_t index = 0; index < count; ++index) {
+            task(index, 0);
         }
-        group.run_and_wait([&] { shared_work(0); });
-    };
-    if (depth == 0) {
-        share();  // there is no outer loop, and while it waits this thread can help inner ones
+    } else if (role.team == nullptr) {
+        with_threads(core_count(), [&] { parallel_for(count, width, task); });
     } else {
-        tbb::this_task_arena::isolate(share);
+        Loop loop{task, count, width};
+        role.team->share(loop);
     }
+}
+
+void meanwhile(const std::function<void()>& work, const std::function<void()>& extra) {
+    parallel_for(2, 2, [&](std::size_t index, std::size_t slot) {
+        if (index == 0) {
+            work();
+        } else if (slot != 0) {
+            extra();
+        }
+    });
 }
 
 std::size_t thread_count() {
-    return static_cast<std::size_t>(tbb::this_task_arena::max_concurrency());
+    return role.team != nullptr ? role.team->size() : core_count();
 }
 
 std::size_t thread_number() {
-    return static_cast<std::size_t>(std::max(0, tbb::this_task_arena::current_thread_index()));
+    return role.number;
 }
 
 }  // namespace marfa

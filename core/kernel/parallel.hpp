@@ -1,4 +1,7 @@
-// Parallel loops, without the threading library's headers.
+// Parallel loops, and the threads that share them.
+//
+// They are our own because a task library takes a tenth of a short run to start, and hides its
+// synchronisation from ThreadSanitizer.
 #pragma once
 
 #include <cstddef>
@@ -6,9 +9,17 @@
 
 namespace marfa {
 
-/// Calls `task` for each index below `count`, on the threads of the calling arena, starting them in
-/// order. While it waits, the calling thread takes no work from an outer loop, so loops may nest
-/// around per-thread state. The first exception is rethrown, and tasks not yet started are skipped.
+/// Those that this thread may run on.
+std::size_t core_count();
+
+/// Calls `work`, and shares its loops among `count` threads, the caller included. The others start
+/// when a loop needs them, and have ended on return, so the process may fork between calls.
+void with_threads(std::size_t count, const std::function<void()>& work);
+
+/// Calls `task` for each index below `count`, starting them in order, with the caller's
+/// floating-point settings. While it waits, the calling thread works only on loops within this one,
+/// so loops may nest around locks and per-thread state. After an exception, tasks not yet started
+/// are skipped, and that of the lowest index is rethrown. Outside with_threads, all cores are used.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task);
 
 /// The same, with at most `width` tasks at a time. A task is also given a number below `width` that
@@ -16,7 +27,11 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 void parallel_for(std::size_t count, std::size_t width,
                   const std::function<void(std::size_t index, std::size_t slot)>& task);
 
-/// Of the calling arena.
+/// Calls `work` on this thread, and offers `extra` to another. Once `work` is done, it is not
+/// begun.
+void meanwhile(const std::function<void()>& work, const std::function<void()>& extra);
+
+/// How many share the caller's loops.
 std::size_t thread_count();
 
 /// Of the calling thread, below thread_count().

@@ -1,8 +1,7 @@
 #include "kernel/host/services.hpp"
 
 #include "kernel/host/library.hpp"
-
-#include <oneapi/tbb/parallel_for.h>
+#include "kernel/parallel.hpp"
 
 #include <limits>
 
@@ -48,11 +47,7 @@ marfa_status parallel_for(const marfa_host* /*host*/, std::size_t count,
                           marfa_status (*task)(void*, std::size_t, marfa_error*), void* context,
                           marfa_error* error) {
     return sdk::guarded(error, [&] {
-        // The caller may hold a lock that the run's other tasks would wait for.
-        tbb::this_task_arena::isolate([&] {
-            tbb::parallel_for(std::size_t{0}, count,
-                              [&](std::size_t index) { sdk::call(task, context, index); });
-        });
+        marfa::parallel_for(count, [&](std::size_t index) { sdk::call(task, context, index); });
     });
 }
 

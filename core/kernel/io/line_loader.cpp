@@ -4,16 +4,14 @@
 #include "kernel/io/line_columns.hpp"
 #include "kernel/io/packing.hpp"
 #include "kernel/parallel.hpp"
+#include "kernel/turns.hpp"
 
 #include <marfa/api.hpp>
 #include <marfa/ranks.hpp>
 
-#include <oneapi/tbb/parallel_pipeline.h>
-
 #include <algorithm>
 #include <exception>
 #include <functional>
-#include <list>
 #include <mutex>
 #include <shared_mutex>
 #include <utility>
@@ -47,7 +45,7 @@ struct Sink {
     }
 };
 
-/// One block on its way through the pipeline.
+/// One block on its way into the list.
 struct Batch {
     explicit Batch(const std::vector<std::string>& extra_columns) : lines(extra_columns) {
         lines.reserve(4096);
@@ -58,35 +56,53 @@ struct Batch {
     LineStore lines;
     std::optional<LineStore> tapped;
     LineCensus census;
-    std::exception_ptr failure;
     std::size_t position = 0;  // in the whole list
 };
 
-/// Hands out the batch last given back, which is still in cache.
-class BatchPool {
-public:
-    Batch* take(const std::vector<std::string>& extra_columns) {
-        const std::scoped_lock lock(mutex_);
-        if (idle_.empty()) {
-            return &all_.emplace_back(extra_columns);
-        }
-        Batch* batch = idle_.back();
-        idle_.pop_back();
-        return batch;
-    }
-
-    void give_back(Batch* batch) {
-        batch->lines.resize(0);
-        batch->census = {};
-        const std::scoped_lock lock(mutex_);
-        idle_.push_back(batch);
-    }
-
-private:
-    std::mutex mutex_;
-    std::list<Batch> all_;
-    std::vector<Batch*> idle_;
+/// The steps that each batch takes, all on one thread. `read` and `place` see one batch at a time,
+/// in the file's order.
+struct Steps {
+    std::function<bool(Batch&)> read;  // false at the end
+    std::function<void(Batch&)> parse, place, copy;
 };
+
+/// Of several faults, the first in the file is thrown.
+void take_steps(const Steps& steps, const std::vector<std::string>& extra_columns) {
+    std::atomic<std::uint64_t> tickets = 0;
+    Turns reading, placing;
+    std::atomic<bool> has_failed = false;
+    parallel_for(thread_count(), [&](std::size_t) {
+        Batch batch(extra_columns);
+        for (bool has_block = true; has_block;) {
+            std::exception_ptr failure;
+            const auto attempt = [&](const auto& step) {
+                try {
+                    if (has_block && !failure && !has_failed) {
+                        step();
+                    }
+                } catch (...) {
+                    failure = std::current_exception();
+                }
+            };
+            const std::uint64_t ticket = tickets++;
+            reading.wait_for(ticket);
+            attempt([&] { has_block = steps.read(batch); });
+            reading.advance();
+            attempt([&] { steps.parse(batch); });
+            placing.wait_for(ticket);
+            attempt([&] { steps.place(batch); });
+            const bool is_first_failure = failure && !has_failed.exchange(true);
+            placing.advance();
+            if (is_first_failure) {
+                std::rethrow_exception(failure);
+            }
+            has_block = has_block && !has_failed;
+            if (has_block) {
+                steps.copy(batch);
+            }
+        }
+    });
+}
 
 /// Joins what each rank has kept, in their order.
 LineCensus kept_by_all(Ranks& ranks, const LineCensus& own) {
@@ -182,7 +198,6 @@ void LineLoader::parse_blocks(InputStream& stream, std::size_t record_size,
                               marfa_block_parser parse, void* context, const LineConsumer& tap,
                               LineCensus& census) {
     BlockReader blocks(stream, record_size);
-    BatchPool pool;
     LineStore& store = list_.store;
     const std::size_t earlier = store.size();
     const char* const* wanted_columns = store.view().extra_names;
@@ -214,64 +229,54 @@ void LineLoader::parse_blocks(InputStream& stream, std::size_t record_size,
     }
 
     std::shared_mutex moving;  // held alone while the store's columns move
-    const auto read = [&](tbb::flow_control& flow) -> Batch* {
-        if (blocks.ended()) {
-            flow.stop();
-            return nullptr;
+    bool has_ended = false;
+    const auto read = [&](Batch& batch) {
+        if (std::exchange(has_ended, true)) {  // and it stays so if reading throws
+            return false;
         }
-        Batch* batch = pool.take(selection_.extra_columns);
-        batch->block = blocks.next(batch->bytes);
-        return batch;
+        batch.block = blocks.next(batch.bytes);
+        has_ended = blocks.ended();
+        return true;
     };
-    const auto parse_block = [&](Batch* batch) {
-        try {
-            LineConsumer hold;
-            if (tap) {
-                LineStore& held = batch->tapped ? *batch->tapped
-                                                : batch->tapped.emplace(selection_.extra_columns);
-                held.resize(0);
-                hold = [&held](const marfa_lines& lines) { held.append(lines, 0, lines.count); };
-            }
-            Sink sink{selection_, stream.name(), keeps ? &batch->lines : nullptr, batch->census,
-                      hold};
-            const marfa_line_sink abi = sink.abi(wanted_columns);
-            sdk::call(parse, context, &batch->block, &abi);
-        } catch (...) {
-            batch->failure = std::current_exception();  // thrown in the file's order, below
-        }
-        return batch;
-    };
-    const auto place = [&](Batch* batch) {
-        if (batch->failure) {
-            std::rethrow_exception(batch->failure);
-        }
+    const auto parse_block = [&](Batch& batch) {
+        batch.lines.resize(0);
+        batch.census = {};
+        LineConsumer hold;
         if (tap) {
-            tap(batch->tapped->view());
+            LineStore& held =
+                batch.tapped ? *batch.tapped : batch.tapped.emplace(selection_.extra_columns);
+            held.resize(0);
+            hold = [&held](const marfa_lines& lines) { held.append(lines, 0, lines.count); };
         }
-        census.append(batch->census);
-        batch->position = store.size();
-        const std::size_t size = store.size() + batch->lines.size();
+        Sink sink{selection_, stream.name(), keeps ? &batch.lines : nullptr, batch.census, hold};
+        const marfa_line_sink abi = sink.abi(wanted_columns);
+        sdk::call(parse, context, &batch.block, &abi);
+    };
+    const auto place = [&](Batch& batch) {
+        if (tap) {
+            tap(batch.tapped->view());
+        }
+        census.append(batch.census);
+        batch.position = store.size();
+        const std::size_t size = store.size() + batch.lines.size();
         require_memory(size * bytes_per_line(selection_.extra_columns.size()));
         if (size > store.capacity()) {
             const std::unique_lock lock(moving);
-            make_room(size, batch->block, batch->census.read);
+            make_room(size, batch.block, batch.census.read);
         }
         store.resize(size);
-        return batch;
     };
-    const auto copy = [&](Batch* batch) {
+    const auto copy = [&](Batch& batch) {
         const std::shared_lock lock(moving);
-        store.copy(batch->lines.view(), 0, batch->lines.size(), batch->position);
-        pool.give_back(batch);
+        store.copy(batch.lines.view(), 0, batch.lines.size(), batch.position);
+        // Whoever passes the middle of a stretch prepares the next, while the others go on.
+        constexpr std::size_t stretch = 1 << 18;
+        const std::size_t next = (batch.position + batch.lines.size() + stretch / 2) / stretch;
+        if (next != (batch.position + stretch / 2) / stretch) {
+            store.populate(next * stretch, stretch);
+        }
     };
-
-    using tbb::filter_mode;
-    tbb::parallel_pipeline(
-        2 * thread_count() - 1,
-        tbb::make_filter<void, Batch*>(filter_mode::serial_in_order, read) &
-            tbb::make_filter<Batch*, Batch*>(filter_mode::parallel, parse_block) &
-            tbb::make_filter<Batch*, Batch*>(filter_mode::serial_in_order, place) &
-            tbb::make_filter<Batch*, void>(filter_mode::parallel, copy));
+    take_steps({read, parse_block, place, copy}, selection_.extra_columns);
 }
 
 LineCensus LineLoader::read(const host::Instance& reader, InputStream& stream,

@@ -23,7 +23,7 @@ public:
 
     [[nodiscard]] const LineSelection& selection() const { return selection_; }
 
-    /// Works on the threads of the calling arena. Returns what this file held. `tap` gets every
+    /// Works on the caller's threads. Returns what this file held. `tap` gets every
     /// line, selected or not, in the file's order and one batch at a time.
     LineCensus read(const host::Instance& reader, InputStream& stream,
                     const LineConsumer& tap = {});

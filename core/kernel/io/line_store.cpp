@@ -2,11 +2,11 @@
 
 #include "kernel/io/line_columns.hpp"
 #include "kernel/io/plain_file.hpp"
+#include "kernel/parallel.hpp"
 
 #include <marfa/sdk/lines.hpp>
 
-#include <oneapi/tbb/parallel_for.h>
-#include <oneapi/tbb/parallel_sort.h>
+#include <boost/sort/block_indirect_sort/block_indirect_sort.hpp>
 
 #include <algorithm>
 #include <limits>
@@ -113,6 +113,13 @@ void LineStore::reserve(std::size_t count) {
     }
 }
 
+void LineStore::populate(std::size_t first, std::size_t count) {
+    if (first < capacity_) {
+        count = std::min(count, capacity_ - first);
+        for_each_column([&](const auto& column) { column.populate(first, count); });
+    }
+}
+
 void LineStore::resize(std::size_t count) {
     if (count > capacity_) {
         reserve(std::max(count, 2 * capacity_));
@@ -172,15 +179,18 @@ void LineStore::sort() {
     for (std::size_t i = 0; i < size_; ++i) {
         keys[i] = {wavenumber_[i], i};
     }
-    tbb::parallel_sort(keys.data(), keys.data() + size_, [](const Key& a, const Key& b) {
+    const auto precedes = [](const Key& a, const Key& b) {
         return a.wavenumber < b.wavenumber || (a.wavenumber == b.wavenumber && a.index < b.index);
-    });
+    };
+    boost::sort::block_indirect_sort(keys.data(), keys.data() + size_, precedes,
+                                     static_cast<std::uint32_t>(thread_count()));
+    constexpr std::size_t run = 1 << 18;  // a huge page of doubles
     // A column at a time, so that the lines are never held twice.
     for_each_column([&]<class T>(Buffer<T>& column) {
         Buffer<T> sorted;
         sorted.reserve(size_);
-        tbb::parallel_for(tbb::blocked_range<std::size_t>(0, size_, 4096), [&](const auto& part) {
-            for (std::size_t i = part.begin(); i < part.end(); ++i) {
+        parallel_for((size_ + run - 1) / run, [&](std::size_t part) {
+            for (std::size_t i = part * run; i < std::min(size_, (part + 1) * run); ++i) {
                 sorted[i] = column[keys[i].index];
             }
         });

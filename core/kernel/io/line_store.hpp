@@ -47,6 +47,9 @@ public:
 
     void reserve(std::size_t count);
 
+    /// See Buffer::populate. Threads may copy meanwhile.
+    void populate(std::size_t first, std::size_t count);
+
     /// Moves the columns only if `count` is beyond the capacity.
     void resize(std::size_t count);
 

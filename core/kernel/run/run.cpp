@@ -1,6 +1,8 @@
 #include <marfa/run.hpp>
 
+#include "kernel/buffer.hpp"
 #include "kernel/lines/shared_files.hpp"
+#include "kernel/parallel.hpp"
 #include "kernel/run/light_path.hpp"
 #include "kernel/run/pipeline.hpp"
 #include "kernel/run/record.hpp"
@@ -204,7 +206,10 @@ struct Run::State {
         if (options.ranks && options.in_memory) {
             throw std::logic_error("a Run in memory cannot have ranks");
         }
-        run::work(*setup, options, [&] { prepared.emplace(config.root(), options, *setup); });
+        run::work(*setup, options, [&] {
+            const auto prepare = [&] { prepared.emplace(config.root(), options, *setup); };
+            options.in_memory ? prepare() : meanwhile(prepare, stock_pages);
+        });
     }
 
     RunReport compute() {

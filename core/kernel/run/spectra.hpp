@@ -1,5 +1,4 @@
-// Computes the spectra of one gas at many levels, tile by tile, on the threads of the calling
-// arena.
+// Computes the spectra of one gas at many levels, tile by tile, on the caller's threads.
 #pragma once
 
 #include "kernel/multigrid/axis.hpp"
@@ -73,7 +72,7 @@ struct SpectraJob {
     KeptTiles* kept = nullptr;
 };
 
-/// Working memory that a caller can keep from one job to the next, in the same arena.
+/// Working memory that a caller can keep from one job to the next, on as many threads.
 struct SpectraMemory;
 std::shared_ptr<SpectraMemory> make_spectra_memory();
 

@@ -3,7 +3,6 @@
 
 #include <cstddef>
 #include <functional>
-#include <memory>
 
 namespace marfa::run {
 
@@ -11,18 +10,12 @@ class Threads {
 public:
     /// 0 means one for each core.
     explicit Threads(std::size_t asked);
-    Threads(const Threads&) = delete;
-    Threads& operator=(const Threads&) = delete;
-    ~Threads();
 
     [[nodiscard]] std::size_t count() const { return count_; }
-    void run(const std::function<void()>& work);
+    void run(const std::function<void()>& work) const;
 
 private:
-    struct Arena;
-
-    std::size_t count_ = 0;
-    std::unique_ptr<Arena> arena_;
+    std::size_t count_;
 };
 
 }  // namespace marfa::run

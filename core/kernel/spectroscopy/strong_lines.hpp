@@ -17,7 +17,7 @@ struct Dropped {
 };
 
 /// Sets `is_strong`, which has an entry for each line, where a line reaches the threshold. Works on
-/// the threads of the calling arena, and does not depend on their number.
+/// the caller's threads, and does not depend on their number.
 Dropped sift_lines(const Absorber& absorber, const GasLevel& gas,
                    std::span<std::uint8_t> is_strong);
 
