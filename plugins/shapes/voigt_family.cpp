@@ -3,6 +3,8 @@
 // single-precision forms below all have y as a factor, so none loses digits as y goes to 0.
 #include "shapes/voigt_family.hpp"
 
+#include "shapes/voigt_fit.hpp"
+
 #include <marfa/sdk/simd.hpp>
 
 #include <cerf.h>
@@ -14,7 +16,6 @@
 #define HWY_TARGET_INCLUDE "shapes/voigt_family.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
@@ -23,13 +24,10 @@ namespace marfa::shapes::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 using std::numbers::inv_pi;
 using std::numbers::inv_sqrtpi;
-using std::numbers::pi;
 
-constexpr float far_from = 866;          // x^2 + y^2
-constexpr float middle_from = 42;        // x^2 + y^2
-constexpr float broad_from = 2.3F;       // y
-constexpr float gaussian_end = 86;       // x^2 at which exp(-x^2) leaves single precision
-constexpr float faint_lorentz = 1e-10F;  // below this y, the Gaussian shows beyond middle_from
+// In x^2 + y^2:
+constexpr float far_from = 866;
+constexpr float middle_from = 140;
 
 template <class D>
 HWY_INLINE hn::Vec<D> constant(D d, double value) {
@@ -45,18 +43,24 @@ HWY_INLINE V far_profile(D d, V inverse, V lorentz, V doppler) {
     return Mul(Mul(Mul(lorentz, constant(d, inv_pi)), inverse), correction);
 }
 
+/// The same with three terms: within 5e-6 beyond middle_from.
+template <class D, class V = hn::Vec<D>>
+HWY_INLINE V middle_profile(D d, V inverse, V lorentz, V doppler) {
+    const V across = Mul(Mul(lorentz, lorentz), inverse);
+    const V spread = Mul(Mul(doppler, doppler), inverse);
+    const V second = NegMulAdd(across, Set(d, 2), Set(d, 1.5F));
+    const V third = MulAdd(MulAdd(across, Set(d, 12), Set(d, -15)), across, Set(d, 3.75F));
+    return Mul(Mul(Mul(lorentz, constant(d, inv_pi)), inverse),
+               MulAdd(MulAdd(third, spread, second), spread, Set(d, 1)));
+}
+
 /// A Gauss-Hermite rule, by its pairs of opposite nodes.
 struct NodePair {
     double node_squared;
     double weight;  // of both, with the rule's weights summing to 1
 };
 
-/// Within 5e-6 beyond middle_from. The nodes' squares are (3 -+ sqrt 6) / 2.
-constexpr double root_6 = std::numbers::sqrt2 * std::numbers::sqrt3;
-constexpr std::array<NodePair, 2> four_nodes{
-    {{(3 - root_6) / 2, (3 + root_6) / 6}, {(3 + root_6) / 2, (3 - root_6) / 6}}};
-
-/// Within 5e-6 at any x, from broad_from on. From numpy.polynomial.hermite.hermgauss(8).
+/// Within 5e-6 at any x, from y = 2.3 on. From numpy.polynomial.hermite.hermgauss(8).
 constexpr std::array<NodePair, 4> eight_nodes{{{0.14530352150331707, 0.746024515358155},
                                                {1.3390972881263614, 0.234479815323518},
                                                {3.9269635013582875, 0.019270440241576526},
@@ -64,140 +68,166 @@ constexpr std::array<NodePair, 4> eight_nodes{{{0.14530352150331707, 0.746024515
 
 /// The profile as a weighted sum of shifted Lorentzians, over one denominator. The arguments are
 /// those of far_profile, so that no power of a large x can overflow.
-template <class D, std::size_t count, class V = hn::Vec<D>>
-HWY_INLINE V hermite_profile(D d, const std::array<NodePair, count>& rule, V offset, V inverse,
-                             V lorentz, V doppler) {
+template <class D, class V = hn::Vec<D>>
+HWY_INLINE V hermite_profile(D d, V offset, V inverse, V lorentz, V doppler) {
     const V spread = Mul(Mul(doppler, doppler), inverse);
     const V along = Mul(spread, Mul(Mul(offset, offset), inverse));
     V above = Zero(d);
     V below = Set(d, 1);
-    for (std::size_t i = 0; i < count; ++i) {
-        const V sum = MulAdd(spread, constant(d, rule[i].node_squared), Set(d, 1));
-        const V top = Mul(sum, constant(d, rule[i].weight));
-        const V bottom = NegMulAdd(along, constant(d, 4 * rule[i].node_squared), Mul(sum, sum));
+    for (std::size_t i = 0; i < eight_nodes.size(); ++i) {
+        const NodePair& pair = eight_nodes[i];
+        const V sum = MulAdd(spread, constant(d, pair.node_squared), Set(d, 1));
+        const V top = Mul(sum, constant(d, pair.weight));
+        const V bottom = NegMulAdd(along, constant(d, 4 * pair.node_squared), Mul(sum, sum));
         above = i == 0 ? top : MulAdd(top, below, Mul(above, bottom));
         below = i == 0 ? bottom : Mul(below, bottom);
     }
     return Mul(Mul(Mul(lorentz, constant(d, inv_pi)), inverse), Div(above, below));
 }
 
-constexpr double rule_step = 0.85;
-
-/// exp(x) for |x| < 0.8, by its Taylor series: within 4e-7.
-template <class D, class V = hn::Vec<D>>
-HWY_INLINE V small_exp(D d, V x) {
-    double factorial = 40320;
-    V sum = constant(d, 1 / factorial);
-    for (int power = 8; power > 0; --power) {
-        factorial /= power;
-        sum = MulAdd(sum, x, constant(d, 1 / factorial));
+/// Horner's rule, for coefficients by rising power.
+template <std::size_t count, class D, class V = hn::Vec<D>>
+HWY_INLINE V polynomial(D d, const float* coefficients, V x) {
+    V sum = Set(d, coefficients[count - 1]);
+    for (std::size_t power = count - 1; power-- > 0;) {
+        sum = MulAdd(sum, x, Set(d, coefficients[power]));
     }
     return sum;
 }
 
-/// The integral by the midpoint rule, with x midway between two nodes and the ten nodes nearest 0.
+/// 2^-z for z from 0 to 127, where it becomes 0. By Taylor's series, within 2e-7.
 template <class D, class V = hn::Vec<D>>
-HWY_INLINE V midpoint_sum(D d, V x, V y) {
-    const V cells = Round(Mul(x, constant(d, 1 / rule_step)));
-    const V to_x = Mul(cells, constant(d, rule_step));  // from the t that the nodes lie about
-    const V t = Sub(x, to_x);
-    const V y2 = Mul(y, y);
-
-    // exp(-(t + u)^2) is exp(-t^2) exp(-2tu) exp(-u^2), and u goes up in equal steps.
-    const V gaussian = small_exp(d, Neg(Mul(t, t)));
-    V total = Zero(d);
-    for (const double side : {-1.0, 1.0}) {
-        V factor = small_exp(d, Mul(t, constant(d, -side * rule_step)));
-        const V ratio = Mul(factor, factor);
-        V above = Zero(d);
-        V below = Set(d, 1);
-        for (int node = 0; node < 5; ++node) {
-            const double u = (node + 0.5) * rule_step;
-            const V distance = Sub(to_x, constant(d, side * u));
-            const V denominator = MulAdd(distance, distance, y2);
-            above =
-                MulAdd(Mul(factor, constant(d, std::exp(-u * u))), below, Mul(above, denominator));
-            below = Mul(below, denominator);
-            factor = Mul(factor, ratio);
+HWY_INLINE V halved_times(D d, V z) {
+    static constexpr auto series = [] {
+        std::array<float, 7> terms{};
+        double term = 1;
+        for (std::size_t power = 0; power < terms.size(); ++power) {
+            terms[power] = static_cast<float>(term);
+            term *= std::numbers::ln2 / static_cast<double>(power + 1);
         }
-        total = Add(total, Div(above, below));
-    }
-    return Mul(Mul(y, constant(d, rule_step / pi)), Mul(gaussian, total));
+        return terms;
+    }();
+    // Subtracting from this rounds z, and leaves the exponent's bits at the low end.
+    const V rounder = Set(d, 0x1.8p23F + 127);
+    const V rounded = Sub(rounder, z);
+    const V whole = BitCast(d, hn::ShiftLeft<23>(BitCast(hn::RebindToUnsigned<D>(), rounded)));
+    return Mul(whole, polynomial<series.size()>(d, series.data(), Sub(Sub(rounder, rounded), z)));
 }
 
-/// K by the midpoint rule, and the term for the integrand's pole. Within 2e-5 while y < broad_from
-/// and x^2 + y^2 < gaussian_end; most of that is the rounding of x^2.
-template <class D, class V = hn::Vec<D>>
-HWY_INLINE V core_k(D d, V x, V y, float line_y) {
-    const V sum = midpoint_sum(d, x, y);
-    V pole = Exp(d, NegMulAdd(x, x, Mul(y, y)));
-    const V damping = Mul(y, constant(d, 2 * pi / rule_step));
-    const V phase = Mul(Add(x, x), y);
-    if (line_y < 2e-3F) {  // both series have ended, to 1e-7
-        const V cosine = NegMulAdd(Mul(phase, phase), Set(d, 0.5F), Set(d, 1));
-        return MulAdd(pole, Mul(cosine, NegMulAdd(damping, Set(d, 0.5F), Set(d, 1))), sum);
+/// The polynomials of voigt_fit.hpp for one line, scaled to give its profile.
+struct alignas(64) FittedLine {
+    std::array<float, 16> coefficients;
+    float to_root_z;  // from an offset
+};
+
+HWY_INLINE void fit_line(const VoigtLine& line, FittedLine& fitted) {
+    alignas(64) static constexpr auto gaussian = [] {
+        std::array<float, 16> first_of_g{};
+        first_of_g[voigt_fit::tail_terms] = 1;
+        return first_of_g;
+    }();
+    const hn::CappedTag<float, 16> d;
+    const double per_doppler = 1 / line.doppler;
+    const auto y = constant(d, line.lorentz * per_doppler);
+    for (std::size_t lane = 0; lane < 16; lane += Lanes(d)) {
+        auto sum = Load(d, &voigt_fit::table[voigt_fit::y_terms - 1][lane]);
+        for (std::size_t power = voigt_fit::y_terms - 1; power-- > 0;) {
+            sum = MulAdd(sum, y, Load(d, &voigt_fit::table[power][lane]));
+        }
+        Store(Mul(MulAdd(sum, y, Load(d, &gaussian[lane])), constant(d, inv_sqrtpi * per_doppler)),
+              d, &fitted.coefficients[lane]);
     }
-    pole = Div(Add(pole, pole), Add(Set(d, 1), Exp(d, damping)));
-    return MulAdd(pole, Cos(d, phase), sum);
+    fitted.to_root_z = static_cast<float>(per_doppler * std::sqrt(std::numbers::log2e));
+}
+
+/// Within 2e-5; most of that is the rounding of z far down the Gaussian flank.
+template <class D, class V = hn::Vec<D>>
+HWY_INLINE V fitted_profile(D d, const FittedLine& line, V offset) {
+    using namespace voigt_fit;
+    const V root_z = Mul(offset, Set(d, line.to_root_z));
+    const V z = Mul(root_z, root_z);
+    const V t = Div(Set(d, 1), Add(z, Set(d, bend)));
+    const V s = NegMulAdd(t, Set(d, 2 * bend), Set(d, 1));
+    const V tail = Mul(t, polynomial<tail_terms>(d, line.coefficients.data(), s));
+    const V bounded = Min(z, Set(d, 127));
+    return MulAdd(halved_times(d, bounded),
+                  polynomial<gaussian_terms>(d, &line.coefficients[tail_terms], bounded), tail);
+}
+
+HWY_INLINE bool is_narrow(const VoigtLine& line) {
+    return line.lorentz < voigt_fit::largest_y * line.doppler;
 }
 
 template <class D>
-HWY_INLINE void evaluate_row(D d, const VoigtLine& line, std::size_t length,
-                             const float* HWY_RESTRICT offsets, float* HWY_RESTRICT values) {
+HWY_INLINE void evaluate_row(D d, const VoigtLine& line, const FittedLine& fitted,
+                             std::size_t length, const float* HWY_RESTRICT offsets,
+                             float* HWY_RESTRICT values) {
     const auto line_lorentz = static_cast<float>(line.lorentz);
     const auto line_doppler = static_cast<float>(line.doppler);
-    const float far_squared = far_from * line_doppler * line_doppler;
     const auto lorentz = Set(d, line_lorentz);
     const auto doppler = Set(d, line_doppler);
-    const auto lorentz_squared = Mul(lorentz, lorentz);
-    if (line_lorentz * line_lorentz >= far_squared) {
+    const auto offset_squared_at = [&](float x2_and_y2) {
+        return x2_and_y2 * line_doppler * line_doppler - line_lorentz * line_lorentz;
+    };
+    const auto is_beyond = [&](float x2_and_y2, hn::Vec<D> offset) HWY_ATTR {
+        return AllFalse(d, Lt(Mul(offset, offset), Set(d, offset_squared_at(x2_and_y2))));
+    };
+    const auto inverse = [&](hn::Vec<D> offset) HWY_ATTR {
+        return Div(Set(d, 1), MulAdd(offset, offset, Mul(lorentz, lorentz)));
+    };
+    const auto far = [&](hn::Vec<D> offset)
+                         HWY_ATTR { return far_profile(d, inverse(offset), lorentz, doppler); };
+    const auto middle = [&](hn::Vec<D> offset) HWY_ATTR {
+        return middle_profile(d, inverse(offset), lorentz, doppler);
+    };
+    const auto fill = [&](const auto& profile) HWY_ATTR {
         for (std::size_t i = 0; i < length; i += Lanes(d)) {
-            const auto offset = LoadU(d, offsets + i);
-            const auto inverse = Div(Set(d, 1), MulAdd(offset, offset, lorentz_squared));
-            StoreU(far_profile(d, inverse, lorentz, doppler), d, values + i);
+            StoreU(profile(LoadU(d, offsets + i)), d, values + i);
         }
-        return;
-    }
-
-    const bool is_broad = line_lorentz >= broad_from * line_doppler;
-    const float core_end = line_lorentz < faint_lorentz * line_doppler ? gaussian_end : middle_from;
-    const auto core_squared = Set(d, core_end * line_doppler * line_doppler);
-    for (std::size_t i = 0; i < length; i += Lanes(d)) {
-        const auto offset = LoadU(d, offsets + i);
-        const auto squared = MulAdd(offset, offset, lorentz_squared);
-        const auto inverse = Div(Set(d, 1), squared);
-        const auto is_core = Lt(squared, core_squared);
-        hn::Vec<D> value;
-        if (AllFalse(d, Lt(squared, Set(d, far_squared)))) {
-            value = far_profile(d, inverse, lorentz, doppler);
-        } else if (AllFalse(d, is_core)) {
-            value = hermite_profile(d, four_nodes, offset, inverse, lorentz, doppler);
-        } else if (is_broad) {
-            value = hermite_profile(d, eight_nodes, offset, inverse, lorentz, doppler);
-        } else {
-            const float per_doppler = 1 / line_doppler;
-            const float y = line_lorentz * per_doppler;
-            const auto x = IfThenElseZero(is_core, Mul(offset, Set(d, per_doppler)));
-            const auto core = Mul(core_k(d, x, Set(d, y), y),
-                                  Set(d, per_doppler * static_cast<float>(inv_sqrtpi)));
-            value = IfThenElse(is_core, core,
-                               hermite_profile(d, four_nodes, offset, inverse, lorentz, doppler));
-        }
-        StoreU(value, d, values + i);
+    };
+    if (offset_squared_at(far_from) <= 0) {
+        fill(far);
+    } else if (offset_squared_at(middle_from) <= 0) {
+        fill(middle);
+    } else if (is_narrow(line)) {
+        fill([&](hn::Vec<D> offset) HWY_ATTR {
+            return is_beyond(far_from, offset) ? far(offset) : fitted_profile(d, fitted, offset);
+        });
+    } else {
+        fill([&](hn::Vec<D> offset) HWY_ATTR {
+            return is_beyond(middle_from, offset)
+                       ? middle(offset)
+                       : hermite_profile(d, offset, inverse(offset), lorentz, doppler);
+        });
     }
 }
 
 template <std::size_t lanes>
 void evaluate_rows(const sdk::Rows<VoigtLine>& rows, const float* offsets, float* values) {
-    for (std::size_t row = 0; row < rows.count; ++row) {
-        evaluate_row(hn::CappedTag<float, lanes>(), rows[row], rows.length,
-                     offsets + row * rows.length, values + row * rows.length);
+    std::array<FittedLine, 16> fitted;  // apart, so that no row waits for its own
+    const std::size_t length = rows.length;
+    for (std::size_t first = 0; first < rows.count; first += fitted.size()) {
+        const std::size_t end = std::min(rows.count, first + fitted.size());
+        for (std::size_t row = first; row < end; ++row) {
+            if (is_narrow(rows[row])) {
+                fit_line(rows[row], fitted[row - first]);
+            }
+        }
+        for (std::size_t row = first; row < end; ++row) {
+            evaluate_row(hn::CappedTag<float, lanes>(), rows[row], fitted[row - first], length,
+                         offsets + row * length, values + row * length);
+        }
     }
 }
 
 void evaluate_single(const sdk::Rows<VoigtLine>& rows, const float* offsets, float* values) {
     (rows.length % 16 == 0 ? evaluate_rows<16> : evaluate_rows<8>)(rows, offsets, values);
 }
+
+/// The wing series is within 6e-6 beyond this many widths, where the square of a width is
+/// lorentz^2 + doppler_share * doppler^2.
+constexpr float reach_in_widths = 4.4F;
+constexpr float doppler_share = 2.8F;
 
 struct WidthBounds {
     VoigtLine least{HUGE_VAL, HUGE_VAL};
@@ -238,27 +268,40 @@ sdk::WingLimits find_limits(std::span<const VoigtLine> lines) {
     const Flank flank = *std::find_if(flanks.begin(), flanks.end() - 1, [&](const Flank& f) {
         return least.lorentz >= f.least_y * most.doppler;
     });
-    // The first term left out of the series is at most (lorentz^2 + 2.4 doppler^2)^3 / offset^6.
+    const double width =
+        std::sqrt(most.lorentz * most.lorentz + doppler_share * most.doppler * most.doppler);
+    const double radius = flank.radius * most.doppler;
     // A Voigt profile is a mean of Lorentzians, so cells that resolve those resolve it.
-    return {
-        .reach = 6.8 * std::sqrt(most.lorentz * most.lorentz + 2.4 * most.doppler * most.doppler),
-        .core_cell = std::max(0.9 * least.lorentz, flank.cell * least.doppler),
-        .core_radius = flank.radius * most.doppler};
+    return {.reach = std::max(reach_in_widths * width, radius),
+            .core_cell = std::max(0.9 * least.lorentz, flank.cell * least.doppler),
+            .core_radius = radius};
 }
 
-/// The asymptotic series of the Faddeeva function, in powers of 1 / offset.
+/// The asymptotic series is lorentz / pi * u (1 + a1 u + ... + a4 u^4), with u = 1 / offset^2. The
+/// quadratic that equals the bracket at 0 and at two Chebyshev nodes holds much nearer to the
+/// centre than its first three terms do.
 void expand(std::span<const VoigtLine> lines, double unit, float* HWY_RESTRICT second,
             float* HWY_RESTRICT fourth, float* HWY_RESTRICT sixth) {
+    constexpr float u1 = 0.464F / (reach_in_widths * reach_in_widths);
+    constexpr float u2 = 2 * u1;
     const double per_unit = 1 / unit;
     const auto scale = static_cast<float>(inv_pi * per_unit);
     for (std::size_t i = 0; i < lines.size(); ++i) {
         const auto lorentz = static_cast<float>(lines[i].lorentz * per_unit);
         const auto doppler = static_cast<float>(lines[i].doppler * per_unit);
-        const float l2 = lorentz * lorentz;
-        const float d2 = doppler * doppler;
+        const float width2 = lorentz * lorentz + doppler_share * doppler * doppler + 1e-37F;
+        const float d = doppler * doppler / width2;  // from here on, the width is the unit
+        const float l = 1 - doppler_share * d;
+        const float d2 = d * d;
+        const float a1 = 1.5F * d - l;
+        const float a2 = l * (l - 5 * d) + 3.75F * d2;
+        const float a3 = l * (l * (10.5F * d - l) - 26.25F * d2) + 13.125F * d * d2;
+        const float a4 =
+            l * (l * (l * (l - 18 * d) + 94.5F * d2) - 157.5F * d * d2) + 59.0625F * d2 * d2;
         second[i] = scale * lorentz;
-        fourth[i] = second[i] * (1.5F * d2 - l2);
-        sixth[i] = second[i] * (l2 * (l2 - 5 * d2) + 3.75F * d2 * d2);
+        fourth[i] = second[i] * width2 * (a1 - u1 * u2 * (a3 + (u1 + u2) * a4));
+        sixth[i] = second[i] * width2 * width2 *
+                   (a2 + (u1 + u2) * a3 + (u1 * u1 + u1 * u2 + u2 * u2) * a4);
     }
 }
 

@@ -1,8 +1,9 @@
 find_package(Catch2 REQUIRED)
+pkg_check_modules(cerf REQUIRED IMPORTED_TARGET libcerf)
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(marfa_unit_tests ${sources})
-target_link_libraries(marfa_unit_tests PRIVATE marfa_kernel Catch2::Catch2)
+target_link_libraries(marfa_unit_tests PRIVATE marfa_kernel Catch2::Catch2 PkgConfig::cerf)
 target_include_directories(marfa_unit_tests PRIVATE ${PROJECT_SOURCE_DIR}/plugins)
 target_compile_definitions(marfa_unit_tests PRIVATE MARFA_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 if(Catch2_VERSION VERSION_GREATER_EQUAL 3)
