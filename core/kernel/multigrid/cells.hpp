@@ -29,9 +29,9 @@ constexpr Index cell_of(Index point, int grid) {
     return point >> (grid + 3);
 }
 
-/// Rounds down. Positions are in points, and far within the range of an Index.
+/// Rounds down a position in points. One that is beyond any axis only stays so.
 inline Index floor_index(double position) {
-    return static_cast<Index>(std::floor(position));
+    return static_cast<Index>(std::floor(std::clamp(position, -0x1p60, 0x1p60)));
 }
 
 /// The finest grid whose cells span at least `points`.

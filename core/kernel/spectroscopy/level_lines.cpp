@@ -26,7 +26,6 @@ namespace {
 /// absurd. Looking only now costs a sound run nothing.
 [[noreturn]] void blame(const Absorber& absorber, const GasLevel& gas, const host::Instance& plugin,
                         const std::string& fault) {
-    constexpr double largest = 1e9;  // cm-1 or cm/molecule
     const marfa_lines& lines = absorber.lines;
     const double pressure = gas.level.pressure;
     const double temperature = gas.level.temperature;
@@ -40,7 +39,7 @@ namespace {
              {std::pair{"intensity or lower-state energy", lines.intensity[i] * boltzmann},
               std::pair{"half-width or its exponent", width * scale},
               std::pair{"shift", pressure * lines.air_shift[i]}}) {
-            if (!(std::abs(value) < largest)) {
+            if (!(std::abs(value) < absurd)) {
                 throw sdk::BadInput(
                     fmt::format("the line at {} cm-1 overflows at {} atm and {} K: check its {}",
                                 lines.wavenumber[i], pressure, temperature, what));
@@ -184,7 +183,7 @@ void LevelLines::prepare(const multigrid::LineBatch& batch) const {
     absorber_->shape->call(shape_->prepare, &gas_->level, &lines, &widths, batch.states);
 
     const BatchSurvey survey = survey_batch(lines, widths, batch.strength, low_, high_);
-    for (std::size_t i = 0; !survey.is_finite && i < batch.count; ++i) {
+    for (std::size_t i = 0; !survey.is_sound && i < batch.count; ++i) {
         const auto fault = [&](const char* what, double value) {
             return fmt::format("gave the {} {} to the line at {} cm-1, at {} K", what, value,
                                lines.wavenumber[i], gas_->level.temperature);
@@ -192,7 +191,7 @@ void LevelLines::prepare(const multigrid::LineBatch& batch) const {
         if (!std::isfinite(batch.strength[i])) {
             blame(*absorber_, *gas_, *absorber_->intensity, fault("intensity", batch.strength[i]));
         }
-        if (!std::isfinite(batch.centre[i])) {
+        if (!(std::abs(batch.centre[i] - lines.wavenumber[i]) < absurd)) {
             blame(*absorber_, *gas_, *absorber_->shape, fault("centre", batch.centre[i]));
         }
     }

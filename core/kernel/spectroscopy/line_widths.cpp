@@ -65,7 +65,7 @@ BatchSurvey survey_run(D d, const marfa_lines& lines, const marfa_line_widths& w
                        const double* intensity, double low, double high, std::size_t first,
                        std::size_t end) {
     auto narrowest = Set(d, HUGE_VAL);
-    auto poison = Zero(d);  // becomes NaN with any value that is not finite
+    auto is_sound = Eq(Zero(d), Zero(d));
     for (std::size_t i = first; i < end; i += Lanes(d)) {
         const auto wavenumber = LoadU(d, lines.wavenumber + i);
         const auto strength = LoadU(d, intensity + i);
@@ -76,9 +76,11 @@ BatchSurvey survey_run(D d, const marfa_lines& lines, const marfa_line_widths& w
         const auto counts = And(And(Ge(wavenumber, Set(d, low)), Le(wavenumber, Set(d, high))),
                                 Ne(strength, Zero(d)));
         narrowest = IfThenElse(counts, Min(narrowest, width), narrowest);
-        poison = MulAdd(Add(strength, LoadU(d, widths.centre + i)), Zero(d), poison);
+        const auto shift = Sub(LoadU(d, widths.centre + i), wavenumber);
+        is_sound =
+            And(is_sound, And(Lt(Abs(strength), Set(d, HUGE_VAL)), Lt(Abs(shift), Set(d, absurd))));
     }
-    return {GetLane(MinOfLanes(d, narrowest)), AllTrue(d, Eq(poison, Zero(d)))};
+    return {GetLane(MinOfLanes(d, narrowest)), AllTrue(d, is_sound)};
 }
 
 BatchSurvey survey_kernel(const marfa_lines& lines, const marfa_line_widths& widths,
@@ -88,7 +90,7 @@ BatchSurvey survey_kernel(const marfa_lines& lines, const marfa_line_widths& wid
     const BatchSurvey body = survey_run(d, lines, widths, intensity, low, high, 0, whole);
     const BatchSurvey tail = survey_run(hn::CappedTag<double, 1>(), lines, widths, intensity, low,
                                         high, whole, lines.count);
-    return {std::min(body.narrowest, tail.narrowest), body.is_finite && tail.is_finite};
+    return {std::min(body.narrowest, tail.narrowest), body.is_sound && tail.is_sound};
 }
 
 }  // namespace marfa::spectroscopy::HWY_NAMESPACE

@@ -5,6 +5,9 @@
 
 namespace marfa::spectroscopy {
 
+/// No line has a shift or width of so many cm-1, or an intensity of so many cm/molecule.
+inline constexpr double absurd = 1e9;
+
 /// The Doppler half-width divided by the wavenumber; K and g/mol.
 double doppler_factor(double temperature, double mass);
 
@@ -15,7 +18,7 @@ void compute_widths(const marfa_level& level, const marfa_lines& lines,
 
 struct BatchSurvey {
     double narrowest;  // cm-1: the least half-width of a line that absorbs, from `low` to `high`
-    bool is_finite;    // every centre and intensity
+    bool is_sound;     // every intensity is finite, and no shift absurd
 };
 
 BatchSurvey survey_batch(const marfa_lines& lines, const marfa_line_widths& widths,
