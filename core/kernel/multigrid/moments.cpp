@@ -17,17 +17,25 @@ namespace marfa::multigrid::HWY_NAMESPACE {
 /// Lines summed in single precision before the sum moves to double.
 constexpr std::size_t run_length = 128;
 
-/// The first line from `line` on whose home is at or beyond `point`, by galloping.
-std::size_t first_line_from(const PreparedLines& lines, std::size_t line, Index point) {
-    const auto is_before = [&](std::size_t i) { return i < lines.count && lines.home(i) < point; };
-    std::size_t leap = 1;
-    for (; is_before(line + leap - 1); leap *= 2) {
-        line += leap;
+/// Fills in the first line of each cell from `first` to before `end`, and returns that of `end`.
+std::size_t find_first_lines(const PreparedLines& lines, int grid, Index first, Index end,
+                             std::uint32_t* HWY_RESTRICT first_lines) {
+    const auto first_line_of = [&](Index cell) {
+        const double* found = std::partition_point(
+            lines.wavenumber, lines.wavenumber + lines.count, [&](const double& wavenumber) {
+                return cell_of(lines.home(&wavenumber - lines.wavenumber), grid) < cell;
+            });
+        return static_cast<std::uint32_t>(found - lines.wavenumber);
+    };
+    const std::uint32_t end_line = first_line_of(end);
+    std::fill_n(first_lines, end - first, end_line);
+    for (std::uint32_t line = end_line, first_line = first_line_of(first); line-- > first_line;) {
+        first_lines[cell_of(lines.home(line), grid) - first] = line;
     }
-    for (leap /= 2; leap > 0; leap /= 2) {
-        line += is_before(line + leap - 1) ? leap : 0;
+    for (Index i = end - first - 1; i-- > 0;) {  // for the empty cells
+        first_lines[i] = std::min(first_lines[i], first_lines[i + 1]);
     }
-    return line;
+    return end_line;
 }
 
 /// Adds up to three terms of a run of lines. Lanes are the powers of t.
@@ -77,10 +85,11 @@ void gather_cells(const PreparedLines& lines, const Layout& layout, const GridMo
     alignas(64) std::array<float, run_length> t;
     alignas(64) std::array<double, node_count * MARFA_MAX_WING_TERMS> sums{};
 
-    std::size_t line = first_line_from(lines, 0, first * width);
+    first_lines += first - moments.first;
+    const std::size_t last_end = find_first_lines(lines, layout.zone_grid, first, end, first_lines);
+    std::size_t line = first_lines[0];
     for (Index cell = first; cell < end; ++cell) {
-        first_lines[cell - moments.first] = static_cast<std::uint32_t>(line);
-        const std::size_t end_line = first_line_from(lines, line, (cell + 1) * width);
+        const std::size_t end_line = cell + 1 < end ? first_lines[cell + 1 - first] : last_end;
         const auto middle = Set(d, lines.axis.at(cell * width + width / 2) - lines.axis.step / 2);
         while (line < end_line) {
             const LineRange run{line, std::min(end_line, line + run_length)};

@@ -66,6 +66,8 @@ LineExtremes expand_group(PreparedLines& lines, std::size_t first, std::size_t c
     LineGroup& group = lines.groups[first / group_size];
     group.core_grid = static_cast<std::uint8_t>(core);
     group.ring_grid = static_cast<std::uint8_t>(ring);
+    group.wing_grid = static_cast<std::uint8_t>(
+        std::max(ring, grid_at_least(limits.reach * lines.points_per_unit)));
     return {.reach = limits.reach, .ring_grid = ring};
 }
 

@@ -16,6 +16,7 @@ struct LineGroup {
     std::uint8_t walk_grid;  // the walk may use it at any distance from the centre
     std::uint8_t core_grid;  // the stencil's finest
     std::uint8_t ring_grid;  // the stencil's first ring; the three cells inside are the core
+    std::uint8_t wing_grid;  // from this ring on, the wing series holds
 };
 
 /// The worst case over all lines.

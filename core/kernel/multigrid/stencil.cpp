@@ -9,24 +9,13 @@
 #define HWY_TARGET_INCLUDE "kernel/multigrid/stencil.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernel/multigrid/vectors-inl.hpp"
+#include "kernel/multigrid/pattern-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace marfa::multigrid::HWY_NAMESPACE {
 
-constexpr std::size_t batch_size = 16;  // lines; their offsets and values stay in the cache
+constexpr std::size_t batch_size = lines_in_a_pattern;
 static_assert(LineGroup::size % batch_size == 0);
-
-template <class T>
-using ForEachLine = std::array<T, batch_size>;
-using Integers = hn::RebindToSigned<PairFloats>;
-
-/// One cell of the pattern, for each line of a batch.
-struct alignas(64) Slot {
-    ForEachLine<float> distance;      // points from the line's anchor to the cell's first
-    ForEachLine<std::uint32_t> sums;  // where the cell is in the tile's sums
-    std::array<float, node_count> nodes;
-};
 
 struct alignas(64) FloatPair {
     std::array<float, 2 * node_count> values;
@@ -38,18 +27,24 @@ public:
         : lines_(lines),
           sums_(sums),
           near_grid_(near_grid),
-          origin_(sums.tile().first & -cell_width(near_grid)) {}
+          origin_(sums.tile().first & -cell_width(near_grid)),
+          has_even_wings_(lines.model->traits().wing_powers == std::vector{2, 4, 6}) {}
 
     /// The lines must be of one group.
     void add(std::size_t first, std::size_t count) {
         const LineGroup group = lines_.groups[first / LineGroup::size];
         grids_ = sums_.use(group.core_grid, near_grid_);
-        const std::size_t cells = (std::size_t{3} << (group.ring_grid - group.core_grid)) +
-                                  3 * static_cast<std::size_t>(near_grid_ - group.ring_grid) + 2;
-        const std::size_t length = cells + cells % 2;  // whole vectors; the spare cell is unused
-        if (slots_.size() < length) {
-            slots_.resize(length);
-            offsets_.resize(batch_size * length / 2);
+        const auto cells_below = [&](int grid) {
+            const std::size_t core = std::size_t{3} << (group.ring_grid - group.core_grid);
+            return core + 3 * static_cast<std::size_t>(grid - group.ring_grid);
+        };
+        const std::size_t all = (cells_below(near_grid_) + 3) / 2;  // pairs, as are the next
+        const std::size_t inner = has_even_wings_ && group.wing_grid <= near_grid_
+                                      ? (cells_below(group.wing_grid) + 1) / 2
+                                      : all;
+        if (pairs_.size() < all) {
+            pairs_.resize(all);
+            offsets_.resize(batch_size * all);
             values_.resize(offsets_.size());
         }
 
@@ -57,12 +52,12 @@ public:
         for (std::size_t lane = 0; lane < batch_size; lane += Lanes(Integers())) {
             place_cells(group, lane);
         }
-        write_offsets(count, length);
-        ForEachLine<std::uint32_t> indices;
-        std::iota(indices.begin(), indices.end(), static_cast<std::uint32_t>(first));
-        lines_.model->shape({lines_.states.data(), indices.data(), count, length * node_count},
-                            offsets_[0].values.data(), values_[0].values.data());
-        add_values(first, count, cells, length);
+        shared_from_ = all;
+        while (count == batch_size && shared_from_ > 0 && is_shared(pairs_[shared_from_ - 1])) {
+            --shared_from_;
+        }
+        add_from_shape(first, count, inner);
+        add_from_series(first, count, inner, all);
     }
 
 private:
@@ -92,21 +87,10 @@ private:
     /// The pattern itself. Points and cells are counted from the origin.
     void place_cells(LineGroup group, std::size_t lane) {
         const Integers d;
-        const PairFloats floats;
-        const hn::RebindToUnsigned<Integers> places;
         const auto anchor = Load(d, &anchors_[lane]);
-        Slot* slot = slots_.data();
-        const auto place = [&](int grid, hn::Vec<Integers> cell) HWY_ATTR {
-            const GridSums& sums = grids_[grid];
-            const auto first = static_cast<std::int32_t>(sums.first - cell_of(origin_, grid));
-            const auto index = Min(BitCast(places, Sub(cell, Set(d, first))),
-                                   Set(places, static_cast<std::uint32_t>(sums.count)));
-            const auto grid_start = static_cast<std::uint32_t>(sums.values - grids_[0].values);
-            Store(Add(hn::ShiftLeft<3>(index), Set(places, grid_start)), places, &slot->sums[lane]);
-            Store(ConvertTo(floats, Sub(ShiftLeftSame(cell, grid + 3), anchor)), floats,
-                  &slot->distance[lane]);
-            slot++->nodes = nodes_[grid];
-        };
+        PatternWriter pattern(pairs_.data(), lane, grids_, origin_);
+        const auto place = [&](int grid, hn::Vec<Integers> cell)
+                               HWY_ATTR { pattern.place(grid, cell, anchor); };
         const auto plus = [&](hn::Vec<Integers> cell, int count)
                               HWY_ATTR { return Add(cell, Set(d, count)); };
 
@@ -126,43 +110,100 @@ private:
         const auto own = ShiftRightSame(anchor, near_grid_ + 3);
         const auto home = ShiftRightSame(Load(d, &homes_[lane]), near_grid_ + 3);
         place(near_grid_, IfThenElse(Lt(own, home), plus(own, 3), plus(own, -2)));
-        const auto last = IfThenElse(Gt(own, home), plus(own, -3), plus(own, 2));
-        place(near_grid_, last);
-        if ((slot - slots_.data()) % 2 != 0) {
-            place(near_grid_, last);
-        }
+        place(near_grid_, IfThenElse(Gt(own, home), plus(own, -3), plus(own, 2)));
+        pattern.finish();
     }
 
-    void write_offsets(std::size_t count, std::size_t length) {
-        const CellFloats d;
+    static bool is_shared(const CellPair& pair) {
+        const hn::RebindToUnsigned<Integers> d;
+        auto differences = Zero(d);
+        for (const ForEachLine<std::uint32_t>& sums : pair.sums) {
+            for (std::size_t lane = 0; lane < batch_size; lane += Lanes(d)) {
+                differences = Or(differences, Xor(Load(d, &sums[lane]), Set(d, sums[0])));
+            }
+        }
+        return AllTrue(d, Eq(differences, Zero(d)));
+    }
+
+    /// The pairs before `end`, which the plugin evaluates.
+    void add_from_shape(std::size_t first, std::size_t count, std::size_t end) {
+        const PairFloats d;
         const auto step = Set(d, static_cast<float>(lines_.axis.step));
-        const Slot* const slots = slots_.data();
+        const CellPair* const pairs = pairs_.data();
         float* HWY_RESTRICT out = offsets_[0].values.data();
         for (std::size_t line = 0; line < count; ++line) {
             const auto remainder = Set(d, remainders_[line]);
-            for (const Slot* pair = slots; pair < slots + length; pair += 2) {
-                for (const Slot* slot : {pair, pair + 1}) {
-                    const auto distance = Set(d, slot->distance[line]);
-                    for (std::size_t node = 0; node < node_count;
-                         node += Lanes(d), out += Lanes(d)) {
-                        Store(MulAdd(Add(distance, Load(d, &slot->nodes[node])), step, remainder),
-                              d, out);
-                    }
+            for (const CellPair* pair = pairs; pair < pairs + end; ++pair) {
+                for (std::size_t lane = 0; lane < 2 * node_count;
+                     lane += Lanes(d), out += Lanes(d)) {
+                    Store(MulAdd(places_of(d, *pair, line, lane), step, remainder), d, out);
                 }
             }
         }
+        ForEachLine<std::uint32_t> indices;
+        std::iota(indices.begin(), indices.end(), static_cast<std::uint32_t>(first));
+        lines_.model->shape({lines_.states.data(), indices.data(), count, 2 * node_count * end},
+                            offsets_[0].values.data(), values_[0].values.data());
+
+        const FloatPair* const values = values_.data();
+        const float* const strengths = &lines_.strength[first];
+        add_pairs(count, 0, end, [=](std::size_t line) HWY_ATTR {
+            return [row = values + line * end, strength = Set(d, strengths[line])](
+                       std::size_t pair, std::size_t lane) HWY_ATTR {
+                return Mul(Load(PairFloats(), &row[pair].values[lane]), strength);
+            };
+        });
     }
 
-    void add_values(std::size_t first, std::size_t count, std::size_t cells, std::size_t length) {
-        const Slot* const slots = slots_.data();
+    /// The pairs that lie beyond the reach.
+    void add_from_series(std::size_t first, std::size_t count, std::size_t from, std::size_t end) {
+        if (from == end) {
+            return;
+        }
+        const PairFloats d;
+        const double per_unit = 1 / lines_.model->traits().wing_unit;
+        const auto step = Set(d, static_cast<float>(lines_.axis.step * per_unit));
+        const CellPair* const pairs = pairs_.data();
+        const std::array wing{&lines_.wing[0][first], &lines_.wing[1][first],
+                              &lines_.wing[2][first]};
+        add_pairs(count, from, end, [&](std::size_t line) HWY_ATTR {
+            const auto remainder = Set(d, remainders_[line] * static_cast<float>(per_unit));
+            const auto second = Set(d, wing[0][line]);
+            const auto fourth = Set(d, wing[1][line]);
+            const auto sixth = Set(d, wing[2][line]);
+            return [=](std::size_t pair, std::size_t lane) HWY_ATTR {
+                const auto x = MulAdd(places_of(d, pairs[pair], line, lane), step, remainder);
+                const auto u = Div(Set(d, 1), Mul(x, x));
+                return Mul(u, MulAdd(u, MulAdd(u, sixth, fourth), second));
+            };
+        });
+    }
+
+    /// `values_of(line)(pair, lane)` is a vector of what a line adds to a pair.
+    template <class Values>
+    HWY_INLINE void add_pairs(std::size_t count, std::size_t from, std::size_t end,
+                              const Values& values_of) {
+        const PairFloats d;
+        const CellPair* const pairs = pairs_.data();
         double* const sums = grids_[0].values;
-        const float* const strengths = &lines_.strength[first];
-        const float* values = values_[0].values.data();
-        for (std::size_t line = 0; line < count; ++line, values += length * node_count) {
-            const auto weight = Set(CellDoubles(), strengths[line]);
-            for (std::size_t cell = 0; cell < cells; ++cell) {
-                add_to_cell(sums + slots[cell].sums[line], values + cell * node_count, weight);
+        const std::size_t shared_from = std::clamp(shared_from_, from, end);
+        for (std::size_t line = 0; from < shared_from && line < count; ++line) {
+            const auto values = values_of(line);
+            for (std::size_t pair = from; pair < shared_from; ++pair) {
+                add_to_pair(pairs[pair], line, sums,
+                            [&](std::size_t lane) HWY_ATTR { return values(pair, lane); });
             }
+        }
+        for (std::size_t pair = shared_from; pair < end; ++pair) {
+            add_to_pair(pairs[pair], 0, sums, [&](std::size_t lane) HWY_ATTR {
+                auto even = Zero(d);
+                auto odd = Zero(d);
+                for (std::size_t line = 0; line < batch_size; line += 2) {
+                    even = Add(even, values_of(line)(pair, lane));
+                    odd = Add(odd, values_of(line + 1)(pair, lane));
+                }
+                return Add(even, odd);
+            });
         }
     }
 
@@ -170,14 +211,14 @@ private:
     TileSums& sums_;
     const int near_grid_;
     const Index origin_;  // a point at or before the tile, on a border of the near grid's cells
+    const bool has_even_wings_;
     const GridSums* grids_ = nullptr;
-    const std::array<std::array<float, node_count>, grid_count>& nodes_ =
-        cell_tables().single_positions;
 
     alignas(64) ForEachLine<std::int32_t> anchors_{};  // the point nearest to the centre
     alignas(64) ForEachLine<std::int32_t> homes_{};
     alignas(64) ForEachLine<float> remainders_{};  // cm-1 from the centre to the anchor
-    std::vector<Slot> slots_;
+    std::vector<CellPair> pairs_;
+    std::size_t shared_from_ = 0;  // later pairs are the same cells for all lines of the batch
     std::vector<FloatPair> offsets_;
     std::vector<FloatPair> values_;
 };

@@ -2,13 +2,14 @@
 
 #include <marfa/sdk/simd.hpp>
 
+#include <span>
 #include <vector>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/multigrid/zones.cpp"
 #include <hwy/foreach_target.h>
 
-#include "kernel/multigrid/vectors-inl.hpp"
+#include "kernel/multigrid/pattern-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace marfa::multigrid::HWY_NAMESPACE {
@@ -32,10 +33,11 @@ public:
           grid_(grid),
           length_(cells_.size() * cell_width(grid)),
           per_length_(1 / static_cast<float>(length_)),
-          origin_(sums.tile().first),
+          origin_(sums.tile().first & -cell_width(grid)),
           block_grid_(std::min(grid, CellTables::point_grids)),
           sums_(sums),
-          grids_(sums.use(block_grid_, grid)) {}
+          grids_(sums.use(block_grid_, grid)),
+          pattern_(static_cast<std::size_t>(grid - block_grid_ + cells_.size()) / 2) {}
 
     [[nodiscard]] bool is_crowded(LineRange range) const {
         return static_cast<Index>(range.size()) > std::min(most_added_singly, 16 + length_ / 16);
@@ -48,8 +50,16 @@ public:
             const std::size_t count = std::min(batch_size, range.end - first);
             find_edges(first, count);
             store_cubics<false>(first, count, 0);
-            for (std::size_t i = 0; i < count; ++i) {
-                descend_to_edge(i, cell_of(lines_.home(first + i), grid_) + cells_.first, points);
+            for (std::size_t i = 0; i < count; i += lines_in_a_pattern) {
+                const LineRange part{i, std::min(count, i + lines_in_a_pattern)};
+                descend_to_edges(first, part);
+                if (!edge_.is_cutoff) {
+                    add_pattern<true, true>(part, points);
+                } else if (edge_.offset > 0) {
+                    add_pattern<true, false>(part, points);
+                } else {
+                    add_pattern<false, true>(part, points);
+                }
             }
         }
     }
@@ -154,12 +164,16 @@ private:
         return {Set(d, cubic[0]), Set(d, cubic[1]), Set(d, cubic[2]), Set(d, cubic[3])};
     }
 
+    template <class V>
+    static HWY_INLINE V evaluate(const std::array<V, 4>& cubic, V y) {
+        return MulAdd(MulAdd(MulAdd(cubic[3], y, cubic[2]), y, cubic[1]), y, cubic[0]);
+    }
+
     /// At places that are points from where the cubic's variable is zero.
     template <class D>
     [[nodiscard]] HWY_INLINE hn::Vec<D> evaluate(D d, const Cubic<D>& cubic,
                                                  hn::Vec<D> places) const {
-        const auto y = Mul(places, Set(d, per_length_));
-        return MulAdd(MulAdd(MulAdd(cubic[3], y, cubic[2]), y, cubic[1]), y, cubic[0]);
+        return evaluate(cubic, Mul(places, Set(d, per_length_)));
     }
 
     /// Adds a cubic whose variable starts at the point `zero`.
@@ -174,40 +188,67 @@ private:
         add_to_cell(grids_[grid].cell(cell), values.data(), Set(CellDoubles(), 1));
     }
 
-    /// Adds one line: point by point on the block that holds its edge, then on the sibling of the
-    /// cell that holds the edge on each grid, and on the zone's other cells.
-    HWY_INLINE void descend_to_edge(std::size_t i, Index first_cell,
-                                    float* HWY_RESTRICT points) const {
+    /// The pattern of some lines of the batch at `first`: the block of points that holds the edge,
+    /// the sibling of the cell that holds it on each grid, and the zone's other cells.
+    void descend_to_edges(std::size_t first, LineRange part) {
+        alignas(64) ForEachLine<std::int32_t> first_cells{};
+        const Index to_first = cells_.first - cell_of(origin_, grid_);
+        for (std::size_t i = 0; i < part.size(); ++i) {
+            first_cells[i] = static_cast<std::int32_t>(
+                cell_of(lines_.home(first + part.first + i), grid_) + to_first);
+        }
+        const Integers d;
+        const auto set = [&](Index value)
+                             HWY_ATTR { return Set(d, static_cast<std::int32_t>(value)); };
+        for (std::size_t lane = 0; lane < lines_in_a_pattern; lane += Lanes(d)) {
+            const auto edge = Load(d, &edges_[part.first + lane]);
+            const auto first_cell = Load(d, &first_cells[lane]);
+            const auto start = ShiftLeftSame(first_cell, grid_ + 3);
+            const auto point = Min(Max(edge, start), Add(start, set(length_ - 1)));
+            Store(And(point, set(-cell_width(block_grid_))), d, &blocks_[lane]);
+
+            PatternWriter pattern(pattern_.data(), lane, grids_, origin_);
+            for (int grid = block_grid_; grid < grid_; ++grid) {
+                pattern.place(grid, Xor(ShiftRightSame(point, grid + 3), set(1)), edge);
+            }
+            const auto own = ShiftRightSame(point, grid_ + 3);
+            for (Index i = 0; i < cells_.size() - 1; ++i) {
+                const auto other = Add(first_cell, set(i));
+                pattern.place(grid_, IfThenElse(Lt(other, own), other, Add(other, set(1))), edge);
+            }
+            pattern.finish();
+        }
+    }
+
+    template <bool has_left, bool has_right>
+    void add_pattern(LineRange part, float* HWY_RESTRICT points) const {
         const PairFloats d;
-        const Index edge = origin_ + edges_[i];
-        const Index zone_start = first_cell * cell_width(grid_);
-        const Index point = std::clamp(edge, zone_start, zone_start + length_ - 1);
-
-        const Index block = point & -cell_width(block_grid_);
-        points += std::min<std::uint64_t>(block - origin_, sums_.tile().size());
-        auto places = Add(Iota(d, 0), Set(d, static_cast<float>(block - edge)));
-        const Cubic<> left = broadcast(d, &cubics_[0][4 * i]);
-        const Cubic<> right = broadcast(d, &cubics_[1][4 * i]);
-        for (const float* end = points + cell_width(block_grid_); points < end;
-             points += Lanes(d)) {
-            const auto is_left = Lt(places, Zero(d));
-            const auto values =
-                !edge_.is_cutoff
-                    ? IfThenElse(is_left, evaluate(d, left, places), evaluate(d, right, places))
-                : edge_.offset > 0 ? IfThenElseZero(is_left, evaluate(d, left, places))
-                                   : IfThenZeroElse(is_left, evaluate(d, right, places));
-            Store(Add(Load(d, points), values), d, points);
-            places = Add(places, Set(d, static_cast<float>(Lanes(d))));
-        }
-
-        for (int grid = block_grid_; grid < grid_; ++grid) {
-            const Index own = cell_of(point, grid);
-            add_cubic(&cubics_[~own & 1][4 * i], edge, grid, own ^ 1);
-        }
-        const Index own = cell_of(point, grid_);
-        for (Index other = first_cell; other < first_cell + cells_.size() - 1; ++other) {
-            const auto side = static_cast<Index>(other >= own);
-            add_cubic(&cubics_[side][4 * i], edge, grid_, other + side);
+        const auto per_length = Set(d, per_length_);
+        const auto block_size = static_cast<std::size_t>(cell_width(block_grid_));
+        const Tile tile = sums_.tile();
+        const std::span pairs(pattern_);
+        double* const sums = grids_[0].values;
+        for (std::size_t line = 0; line < part.size(); ++line) {
+            const std::size_t i = part.first + line;
+            const Cubic<> left = broadcast(d, &cubics_[0][4 * i]);
+            const Cubic<> right = broadcast(d, &cubics_[1][4 * i]);
+            const auto value_at = [&](hn::Vec<PairFloats> places) HWY_ATTR {
+                const auto y = Mul(places, per_length);
+                return IfThenElse(Lt(places, Set(d, -0.5F)), has_left ? evaluate(left, y) : Zero(d),
+                                  has_right ? evaluate(right, y) : Zero(d));
+            };
+            float* block =
+                points + std::min<std::uint64_t>(origin_ + blocks_[line] - tile.first, tile.size());
+            auto places = Add(Iota(d, 0), Set(d, static_cast<float>(blocks_[line] - edges_[i])));
+            for (std::size_t at = 0; at < block_size; at += Lanes(d)) {
+                Store(Add(Load(d, block + at), value_at(places)), d, block + at);
+                places = Add(places, Set(d, static_cast<float>(Lanes(d))));
+            }
+            for (const CellPair& pair : pairs) {
+                add_to_pair(pair, line, sums, [&](std::size_t lane) HWY_ATTR {
+                    return value_at(places_of(d, pair, line, lane));
+                });
+            }
         }
     }
 
@@ -298,10 +339,12 @@ private:
     const int grid_;
     const Index length_;  // points
     const float per_length_;
-    const Index origin_;  // the tile's first point
+    const Index origin_;  // a point at or before the tile, on a border of the zone's cells
     const int block_grid_;
     TileSums& sums_;
     const GridSums* const grids_;
+    std::vector<CellPair> pattern_;
+    alignas(64) ForEachLine<std::int32_t> blocks_{};  // their first points
     const std::array<std::array<float, node_count>, grid_count>& nodes_ =
         cell_tables().single_positions;
 
