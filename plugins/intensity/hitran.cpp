@@ -4,6 +4,9 @@
 #include <marfa/sdk/intensity.hpp>
 #include <marfa/sdk/simd.hpp>
 
+#include <algorithm>
+#include <vector>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "intensity/hitran.cpp"
 #include <hwy/foreach_target.h>
@@ -28,8 +31,11 @@ HWY_INLINE void scale(D d, double temperature, const sdk::Lines& lines, std::siz
     const auto population = Exp(d, Mul(energy, Set(d, at_level - at_reference)));
 
     const auto wavenumber = Max(LoadU(d, lines.wavenumber + i), Set(d, 1e-20));  // the limit at 0
-    const auto emission = Div(Expm1(d, Mul(wavenumber, Set(d, at_level))),
-                              Expm1(d, Mul(wavenumber, Set(d, at_reference))));
+    const hn::Rebind<float, D> narrow;
+    const auto emission_at = [&](double factor) HWY_ATTR {
+        return Expm1(narrow, DemoteTo(narrow, Mul(wavenumber, Set(d, factor))));
+    };
+    const auto emission = PromoteTo(d, Div(emission_at(at_level), emission_at(at_reference)));
 
     const auto reference = LoadU(d, lines.intensity + i);
     const auto scaled = Mul(Mul(reference, population), Mul(LoadU(d, out + i), emission));
@@ -39,9 +45,16 @@ HWY_INLINE void scale(D d, double temperature, const sdk::Lines& lines, std::siz
 
 void scale_all(double temperature, const sdk::Lines& lines,
                const sdk::IsotopologueState* isotopologues, double* out) {
+    std::uint16_t highest = 0;
     for (std::size_t i = 0; i < lines.count; ++i) {
-        const sdk::IsotopologueState& state = isotopologues[lines.isotopologue[i]];
-        out[i] = state.reference_partition_sum / state.partition_sum;
+        highest = std::max(highest, lines.isotopologue[i]);
+    }
+    std::vector<double> ratios(highest + 1U);
+    for (std::size_t i = 0; i < ratios.size(); ++i) {
+        ratios[i] = isotopologues[i].reference_partition_sum / isotopologues[i].partition_sum;
+    }
+    for (std::size_t i = 0; i < lines.count; ++i) {
+        out[i] = ratios[lines.isotopologue[i]];
     }
     const hn::CappedTag<double, 8> d;
     std::size_t i = 0;

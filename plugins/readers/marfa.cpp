@@ -108,11 +108,6 @@ public:
 
     /// Returns false if a record needs a closer look.
     bool load(const char* data, std::size_t count) {
-        // As an integer, a float is below `infinity` if it is finite and has no minus sign.
-        constexpr std::uint32_t infinity = 0x7F80'0000;
-        const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };
-        std::uint32_t largest = 0;
-        std::uint32_t largest_unsigned = 0;  // doubled, which drops the sign
         std::uint32_t unknown = 0;
         for (std::size_t i = 0; i < count; ++i) {
             const char* record = data + i * record_size;
@@ -121,34 +116,37 @@ public:
                 std::memcpy(&value, record + offset, sizeof value);
                 return value;
             };
-            const float intensity = word(offsetof(Record, intensity));
-            const float air = word(offsetof(Record, air_half_width));
-            const float self = word(offsetof(Record, self_half_width));
-            const float energy = word(offsetof(Record, lower_state_energy));
-            const float exponent = word(offsetof(Record, temperature_exponent));
-            const float shift = word(offsetof(Record, air_shift));
-            const std::uint32_t code = bits(word(offsetof(Record, code)));
+            const auto code = std::bit_cast<std::uint32_t>(word(offsetof(Record, code)));
             const Species& species = species_of(code);
-
-            std::memcpy(&wavenumber_[i], record, sizeof(double));
-            intensity_[i] = intensity;
-            lower_state_energy_[i] = energy;
-            air_shift_[i] = shift;
-            air_half_width_[i] = air;
-            self_half_width_[i] = self;
-            temperature_exponent_[i] = exponent;
+            unknown |= species.code ^ code;
             molecule_[i] = species.molecule;
             isotopologue_[i] = species.isotopologue;
-
-            largest = std::max(largest, std::max(bits(intensity), std::max(bits(air), bits(self))));
-            largest_unsigned =
-                std::max(largest_unsigned,
-                         std::max(2 * bits(energy), std::max(2 * bits(exponent), 2 * bits(shift))));
-            unknown |= species.code ^ code;
+            std::memcpy(&wavenumber_[i], record, sizeof(double));
+            intensity_[i] = word(offsetof(Record, intensity));
+            air_half_width_[i] = word(offsetof(Record, air_half_width));
+            self_half_width_[i] = word(offsetof(Record, self_half_width));
+            lower_state_energy_[i] = word(offsetof(Record, lower_state_energy));
+            temperature_exponent_[i] = word(offsetof(Record, temperature_exponent));
+            air_shift_[i] = word(offsetof(Record, air_shift));
+        }
+        std::uint32_t faults = 0;  // in the sign bit
+        const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };
+        const auto not_finite = [&](float value) {
+            return (bits(value) & 0x7F80'0000) + 0x80'0000;
+        };
+        const auto not_magnitude = [&](float value) { return bits(value) | not_finite(value); };
+        for (std::size_t i = 0; i < count; ++i) {
+            const auto single = [i](const Column<double>& column) {
+                return static_cast<float>(column[i]);
+            };
+            faults |= not_magnitude(single(intensity_)) | not_magnitude(air_half_width_[i]) |
+                      not_magnitude(self_half_width_[i]) | not_finite(single(lower_state_energy_)) |
+                      not_finite(temperature_exponent_[i]) | not_finite(single(air_shift_)) |
+                      not_magnitude(single(wavenumber_) - 1e-30F) |
+                      bits(9.9e6F - single(wavenumber_));
         }
         count_ = count;
-        return largest < infinity && largest_unsigned < 2 * infinity && unknown == 0 &&
-               std::all_of(wavenumber_.begin(), wavenumber_.begin() + count, is_wavenumber);
+        return unknown == 0 && faults >> 31 == 0;
     }
 
     [[nodiscard]] sdk::Lines lines() const {
