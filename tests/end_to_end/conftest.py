@@ -11,9 +11,7 @@ from pathlib import Path
 
 import pytest
 
-pytest.register_assert_rewrite("program", "small_run", "results", "accuracy", "web_server")
-
-from program import BINARY, Marfa  # noqa: E402
+from program import BINARY, Marfa
 
 
 @pytest.fixture

@@ -15,9 +15,10 @@ set_source_files_properties(main.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 target_compile_definitions(marfa_unit_tests PRIVATE MARFA_PLUGIN_FOLDER="${MARFA_PLUGIN_FOLDER}")
 
-add_test(NAME unit COMMAND marfa_unit_tests "~[simd]")
+set(left_out $<$<CONFIG:Sanitize>:~[large]>)  # they would take too long
+add_test(NAME unit COMMAND marfa_unit_tests "~[simd]${left_out}")
 foreach(simd baseline avx2 avx512)
-    add_test(NAME unit_${simd} COMMAND marfa_unit_tests "[simd]")
+    add_test(NAME unit_${simd} COMMAND marfa_unit_tests "[simd]${left_out}")
     set_tests_properties(unit_${simd} PROPERTIES
         ENVIRONMENT MARFA_SIMD=${simd}
         SKIP_REGULAR_EXPRESSION "this processor has only")

@@ -37,10 +37,10 @@ private:
     std::mt19937_64 engine_;
 };
 
-/// MARFA_TEST_EFFORT=100 runs a hundred times the cases.
+/// MARFA_TEST_EFFORT=100 runs a hundred times the cases, and 0.1 a tenth.
 int cases(int usual) {
     const char* effort = std::getenv("MARFA_TEST_EFFORT");
-    return usual * (effort != nullptr ? std::stoi(effort) : 1);
+    return static_cast<int>(usual * (effort != nullptr ? std::stod(effort) : 1));
 }
 
 void draw_conditions(Dice& dice, SyntheticGas& gas, double most_points) {
@@ -206,7 +206,7 @@ TEST_CASE("Shapes and chi-factors unlike the shipped ones keep the promise", "[s
     }
 }
 
-TEST_CASE("A million weak lines are not lost beside a strong one", "[simd]") {
+TEST_CASE("A million weak lines are not lost beside a strong one", "[simd][large]") {
     // Each is below the rounding of the strong one in single precision; together they are 2 %.
     SyntheticGas gas;
     gas.axis = {960, 0.05, 1601};
@@ -220,7 +220,7 @@ TEST_CASE("A million weak lines are not lost beside a strong one", "[simd]") {
     check_promise(0, gas, 100);
 }
 
-TEST_CASE("Panels and batches keep the promise, and any pieces give the same bits") {
+TEST_CASE("Panels and batches keep the promise, and any pieces give the same bits", "[large]") {
     Dice dice(7);
     SyntheticGas gas;
     gas.axis = {1000, 0.002, 300'000};
