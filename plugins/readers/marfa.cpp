@@ -128,6 +128,7 @@ public:
             lower_state_energy_[i] = word(offsetof(Record, lower_state_energy));
             temperature_exponent_[i] = word(offsetof(Record, temperature_exponent));
             air_shift_[i] = word(offsetof(Record, air_shift));
+            asm volatile("");  // GCC would vectorise this loop, to a third of its speed
         }
         std::uint32_t faults = 0;  // in the sign bit
         const auto bits = [](float value) { return std::bit_cast<std::uint32_t>(value); };

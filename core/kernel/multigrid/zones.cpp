@@ -141,20 +141,24 @@ private:
             }
             root = Mul(root, Set(d, per_length_));
             for (std::size_t side = 0; side < 2; ++side) {
-                Cubic<> cubic{Zero(d), Zero(d), Zero(d), Zero(d)};
+                auto c0 = Zero(d), c1 = c0, c2 = c0,
+                     c3 = c0;  // an array would not stay in registers
                 for (std::size_t term = 0; term < lines_.term_count; ++term) {
                     const auto coefficient = LoadU(d, &lines_.wing[term][first + i]);
-                    for (std::size_t power = 0; power < 4; ++power) {
-                        cubic[power] =
-                            MulAdd(coefficient, Set(d, sides_[side][term][power]), cubic[power]);
-                    }
+                    const std::array<float, 4>& cubic = sides_[side][term];
+                    c0 = MulAdd(coefficient, Set(d, cubic[0]), c0);
+                    c1 = MulAdd(coefficient, Set(d, cubic[1]), c1);
+                    c2 = MulAdd(coefficient, Set(d, cubic[2]), c2);
+                    c3 = MulAdd(coefficient, Set(d, cubic[3]), c3);
                 }
-                for (std::size_t low = 0; low < 3; ++low) {  // from p(y - root) to powers of y
-                    for (std::size_t power = 3; power-- > low;) {
-                        cubic[power] = NegMulAdd(root, cubic[power + 1], cubic[power]);
-                    }
-                }
-                StoreInterleaved4(cubic[0], cubic[1], cubic[2], cubic[3], d, &cubics_[side][4 * i]);
+                // From p(y - root) to powers of y, by Horner's rule three times.
+                c2 = NegMulAdd(root, c3, c2);
+                c1 = NegMulAdd(root, c2, c1);
+                c0 = NegMulAdd(root, c1, c0);
+                c2 = NegMulAdd(root, c3, c2);
+                c1 = NegMulAdd(root, c2, c1);
+                c2 = NegMulAdd(root, c3, c2);
+                StoreInterleaved4(c0, c1, c2, c3, d, &cubics_[side][4 * i]);
             }
         }
     }
@@ -278,8 +282,9 @@ private:
         float* closing = buckets_.data() + 4;  // by a line's last point on the left, from -1
         float* opening = closing + 4 * (length_ + 16);
 
+        // Neighbouring lines often share a place, and each would wait for the sum before its own.
         const CubicFloats d;
-        for (std::size_t i = 0; i < count; ++i) {
+        const auto add_line = [&](std::size_t i) HWY_ATTR {
             const Index at = 4 * Index{edges_[i] + to_place};
             for (std::size_t lane = 0; lane < 4; lane += Lanes(d)) {
                 float* left = closing + at - 4 + lane;
@@ -287,6 +292,14 @@ private:
                 StoreU(Add(LoadU(d, left), Load(d, &cubics_[0][4 * i + lane])), d, left);
                 StoreU(Add(LoadU(d, right), Load(d, &cubics_[1][4 * i + lane])), d, right);
             }
+        };
+        const std::size_t half = count / 2;
+        for (std::size_t i = 0; i < half; ++i) {
+            add_line(i);
+            add_line(half + i);
+        }
+        if (count % 2 != 0) {
+            add_line(count - 1);
         }
         for (std::size_t lane = 0; lane < 4; lane += Lanes(d)) {
             auto closed = Zero(d);
