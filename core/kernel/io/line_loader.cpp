@@ -1,16 +1,15 @@
 #include "kernel/io/line_loader.hpp"
 
 #include "kernel/io/block_reader.hpp"
+#include "kernel/io/block_steps.hpp"
 #include "kernel/io/line_columns.hpp"
 #include "kernel/io/packing.hpp"
 #include "kernel/parallel.hpp"
-#include "kernel/turns.hpp"
 
 #include <marfa/api.hpp>
 #include <marfa/ranks.hpp>
 
 #include <algorithm>
-#include <exception>
 #include <functional>
 #include <mutex>
 #include <shared_mutex>
@@ -29,12 +28,16 @@ struct Sink {
     LineStore* store;
     LineCensus& census;
     const LineConsumer& tap;
+    std::function<void(std::size_t)> make_room = nullptr;  // for that many more lines
 
     marfa_line_sink abi(const char* const* wanted_columns) {
         return {this, wanted_columns,
                 [](const marfa_line_sink* sink, const marfa_lines* lines, marfa_error* error) {
                     const Sink& self = *static_cast<Sink*>(sink->host_data);
                     return sdk::guarded(error, [&] {
+                        if (self.make_room) {
+                            self.make_room(lines->count);
+                        }
                         select_lines(*lines, self.selection, self.source, self.store, self.census);
                         if (self.tap) {
                             self.tap(*lines);
@@ -47,62 +50,15 @@ struct Sink {
 
 /// One block on its way into the list.
 struct Batch {
-    explicit Batch(const std::vector<std::string>& extra_columns) : lines(extra_columns) {
-        lines.reserve(4096);
-    }
+    explicit Batch(const std::vector<std::string>& extra_columns) : lines(extra_columns) {}
 
     std::vector<char> bytes;
     marfa_block block{};
-    LineStore lines;
+    LineStore lines;  // those that wait for their place
     std::optional<LineStore> tapped;
     LineCensus census;
-    std::size_t position = 0;  // in the whole list
+    std::size_t end = 0;  // of its lines, in the whole list
 };
-
-/// The steps that each batch takes, all on one thread. `read` and `place` see one batch at a time,
-/// in the file's order.
-struct Steps {
-    std::function<bool(Batch&)> read;  // false at the end
-    std::function<void(Batch&)> parse, place, copy;
-};
-
-/// Of several faults, the first in the file is thrown.
-void take_steps(const Steps& steps, const std::vector<std::string>& extra_columns) {
-    std::atomic<std::uint64_t> tickets = 0;
-    Turns reading, placing;
-    std::atomic<bool> has_failed = false;
-    parallel_for(thread_count(), [&](std::size_t) {
-        Batch batch(extra_columns);
-        for (bool has_block = true; has_block;) {
-            std::exception_ptr failure;
-            const auto attempt = [&](const auto& step) {
-                try {
-                    if (has_block && !failure && !has_failed) {
-                        step();
-                    }
-                } catch (...) {
-                    failure = std::current_exception();
-                }
-            };
-            const std::uint64_t ticket = tickets++;
-            reading.wait_for(ticket);
-            attempt([&] { has_block = steps.read(batch); });
-            reading.advance();
-            attempt([&] { steps.parse(batch); });
-            placing.wait_for(ticket);
-            attempt([&] { steps.place(batch); });
-            const bool is_first_failure = failure && !has_failed.exchange(true);
-            placing.advance();
-            if (is_first_failure) {
-                std::rethrow_exception(failure);
-            }
-            has_block = has_block && !has_failed;
-            if (has_block) {
-                steps.copy(batch);
-            }
-        }
-    });
-}
 
 /// Joins what each rank has kept, in their order.
 LineCensus kept_by_all(Ranks& ranks, const LineCensus& own) {
@@ -203,34 +159,16 @@ void LineLoader::parse_blocks(InputStream& stream, std::size_t record_size,
     const char* const* wanted_columns = store.view().extra_names;
     const bool keeps = keep_ == Keep::selected;
 
-    // Room for all that the file seems to hold, once a block has shown that its lines are wanted.
-    const auto make_room = [&](std::size_t size, const marfa_block& block, std::size_t lines_read) {
-        const std::size_t block_count = stream.size() / std::max<std::size_t>(block.size, 1);
-        const std::size_t foreseen = earlier + (block_count + 2) * lines_read;
-        store.reserve(
-            std::max({size, 2 * store.capacity(), std::min(foreseen, max_lines_foreseen)}));
-    };
-
-    // One thread knows where each line belongs as it parses it, and needs no batches.
-    if (thread_count() == 1) {
-        Sink sink{selection_, stream.name(), own_store(), census, tap};
-        const marfa_line_sink abi = sink.abi(wanted_columns);
-        bool has_room = false;
-        for (std::vector<char> bytes; !blocks.ended();) {
-            const marfa_block block = blocks.next(bytes);
-            const std::uint64_t before = census.read;
-            sdk::call(parse, context, &block, &abi);
-            if (!has_room && store.size() > earlier) {
-                make_room(store.size(), block, census.read - before);
-                has_room = true;
-            }
-        }
-        return;
-    }
-
     std::shared_mutex moving;  // held alone while the store's columns move
-    bool has_ended = false;
-    const auto read = [&](Batch& batch) {
+    const auto reserve = [&](std::size_t size) {
+        if (size > store.capacity()) {
+            const std::unique_lock lock(moving);
+            store.reserve(std::max(size, 2 * store.capacity()));
+        }
+    };
+    BlockSteps<Batch> steps;
+    steps.make = [&] { return Batch(selection_.extra_columns); };
+    steps.read = [&, has_ended = false](Batch& batch) mutable {
         if (std::exchange(has_ended, true)) {  // and it stays so if reading throws
             return false;
         }
@@ -238,7 +176,7 @@ void LineLoader::parse_blocks(InputStream& stream, std::size_t record_size,
         has_ended = blocks.ended();
         return true;
     };
-    const auto parse_block = [&](Batch& batch) {
+    steps.parse = [&](Batch& batch, bool is_next) {
         batch.lines.resize(0);
         batch.census = {};
         LineConsumer hold;
@@ -248,35 +186,44 @@ void LineLoader::parse_blocks(InputStream& stream, std::size_t record_size,
             held.resize(0);
             hold = [&held](const marfa_lines& lines) { held.append(lines, 0, lines.count); };
         }
-        Sink sink{selection_, stream.name(), keeps ? &batch.lines : nullptr, batch.census, hold};
+        Sink sink{selection_, stream.name(), nullptr, batch.census, hold};
+        if (keeps && is_next) {
+            sink.store = &store;
+            sink.make_room = [&](std::size_t more) { reserve(store.size() + more); };
+        } else if (keeps) {
+            batch.lines.reserve(4096);
+            sink.store = &batch.lines;
+        }
         const marfa_line_sink abi = sink.abi(wanted_columns);
         sdk::call(parse, context, &batch.block, &abi);
     };
-    const auto place = [&](Batch& batch) {
+    steps.place = [&, has_room = false](Batch& batch) mutable {
         if (tap) {
             tap(batch.tapped->view());
         }
         census.append(batch.census);
-        batch.position = store.size();
-        const std::size_t size = store.size() + batch.lines.size();
-        require_memory(size * bytes_per_line(selection_.extra_columns.size()));
-        if (size > store.capacity()) {
-            const std::unique_lock lock(moving);
-            make_room(size, batch.block, batch.census.read);
+        batch.end = store.size() + batch.lines.size();
+        require_memory(batch.end * bytes_per_line(selection_.extra_columns.size()));
+        // Room for all that the file seems to hold, once a block has shown that its lines are
+        // wanted.
+        if (batch.end > earlier && !std::exchange(has_room, true)) {
+            const std::size_t count = stream.size() / std::max<std::size_t>(batch.block.size, 1);
+            reserve(std::min(earlier + (count + 2) * batch.census.read, max_lines_foreseen));
         }
-        store.resize(size);
+        reserve(batch.end);
+        store.resize(batch.end);
     };
-    const auto copy = [&](Batch& batch) {
+    steps.finish = [&](Batch& batch) {
         const std::shared_lock lock(moving);
-        store.copy(batch.lines.view(), 0, batch.lines.size(), batch.position);
+        store.copy(batch.lines.view(), 0, batch.lines.size(), batch.end - batch.lines.size());
         // Whoever passes the middle of a stretch prepares the next, while the others go on.
         constexpr std::size_t stretch = 1 << 18;
-        const std::size_t next = (batch.position + batch.lines.size() + stretch / 2) / stretch;
-        if (next != (batch.position + stretch / 2) / stretch) {
+        const std::size_t next = (batch.end + stretch / 2) / stretch;
+        if (keeps && next != (batch.end - batch.census.kept + stretch / 2) / stretch) {
             store.populate(next * stretch, stretch);
         }
     };
-    take_steps({read, parse_block, place, copy}, selection_.extra_columns);
+    steps.run();
 }
 
 LineCensus LineLoader::read(const host::Instance& reader, InputStream& stream,
