@@ -48,6 +48,7 @@ class Bench:
             return self._compare(part, entries, min(self.repeats, 3))
         if part == "tenfold":
             entries = [("2 million lines", MARFA, DENSE), ("20 million lines", MARFA, TENFOLD)]
+            entries += [("20 million lines", MARFA_SERIAL, TENFOLD)]
             return self._compare(part, entries, self.repeats)
         if part == "streaming":
             return big_runs.streaming(self.programs, self.repeats)

@@ -30,11 +30,15 @@ def _against_peers(results: Results, name: str) -> Iterator[Target]:
 
 
 def _scaling(results: Results) -> Iterator[Target]:
-    for name, levels in (("venus", "81 levels"), ("dense", "one level")):
-        one, two = (results.find(name, name, program) for program in (MARFA_SERIAL, MARFA))
+    for part, case, levels in (
+        ("venus", "venus", "81 levels"),
+        ("dense", "dense", "one level"),
+        ("tenfold", "20 million lines", "one level"),
+    ):
+        one, two = (results.find(part, case, program) for program in (MARFA_SERIAL, MARFA))
         if one and two:
             ratio = one.median / two.median
-            yield Target(f"{name} ({levels}): speed of 2 threads over 1", ratio, "≥", 1.8)
+            yield Target(f"{case} ({levels}): speed of 2 threads over 1", ratio, "≥", 1.8)
     costs = [("wings", "cut-off 500", "cut-off 25", 1.2)]
     costs += [("wings", f"χ {chi}", "χ none", 1.3) for chi in CHI_FACTORS]
     costs += [("tenfold", "20 million lines", "2 million lines", 11)]

@@ -26,7 +26,7 @@ struct Resumption;
 }  // namespace run
 
 /// Makes repeated runs on loaded lines quick. A run that differs from a recent one only in its
-/// `conditions` or its levels takes over that run's plugins, tables, selected lines, threads and
+/// `conditions` or its levels takes over that run's plugins, tables, selected lines and
 /// working memory. Results are the same with or without it. Safe on any thread; copies share it.
 class MARFA_API Session {
 public:
