@@ -9,7 +9,6 @@
 #include <cfenv>
 #include <exception>
 #include <optional>
-#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -67,6 +66,8 @@ struct Loop {
     std::exception_ptr failure = nullptr;
     std::size_t failed_index = 0;
 
+    [[nodiscard]] bool wants_help() const { return slots_taken < width && next < count; }
+
     /// Every loop is within no loop at all.
     [[nodiscard]] bool is_within(const Loop* other) const {
         return outer == other || (outer != nullptr && outer->is_within(other));
@@ -94,9 +95,8 @@ public:
     void share(Loop& loop) {
         std::fegetenv(&loop.arithmetic);
         std::unique_lock lock(mutex_);
-        open_.reserve(open_.size() + 1);
-        hire(loop.width - 1);
         open_.push_back(&loop);
+        hire();
         lock.unlock();
         changes_.advance();
 
@@ -110,27 +110,32 @@ public:
     }
 
 private:
-    /// If the system has no more threads to give, fewer do the work.
-    void hire(std::size_t wanted) {
-        for (const Loop* loop : open_) {
-            wanted += loop->width - 1;
+    /// Each thread that takes up work may start two more, so a short loop never waits for many.
+    void hire() {
+        if (idle_ > 0 || std::ranges::none_of(open_, &Loop::wants_help)) {
+            return;
         }
         try {
-            while (threads_.size() < std::min(wanted, size_ - 1)) {
-                const std::optional<cpu_set_t> cores = allowed_cores();
-                threads_.emplace_back([this, cores, number = threads_.size() + 1] {
-                    role = {this, number};
-                    std::unique_lock lock(mutex_);  // by now it has been pushed
-                    if (cores) {
-                        sched_setaffinity(0, sizeof *cores, &*cores);
-                    }
-                    help_until(lock, nullptr, [this] { return is_dismissed_; });
-                });
-                if (cores) {
-                    push_off_this_core(threads_.back(), *cores);
-                }
+            for (int i = 0; i < 2 && threads_.size() + 1 < size_; ++i) {
+                start_thread();
             }
-        } catch (const std::system_error&) {
+        } catch (const std::exception&) {  // the system has no more to give, so fewer do the work
+        }
+    }
+
+    void start_thread() {
+        const std::optional<cpu_set_t> cores = allowed_cores();
+        threads_.emplace_back([this, cores, number = threads_.size() + 1] {
+            role = {this, number};
+            std::unique_lock lock(mutex_);  // by now it has been pushed
+            if (cores) {
+                sched_setaffinity(0, sizeof *cores, &*cores);
+            }
+            help_until(lock, nullptr, [this] { return is_dismissed_; });
+        });
+        ++idle_;
+        if (cores) {
+            push_off_this_core(threads_.back(), *cores);
         }
     }
 
@@ -155,11 +160,13 @@ private:
     void help_until(std::unique_lock<std::mutex>& lock, const Loop* scope, const Condition& done) {
         while (!done()) {
             const auto found = std::ranges::find_if(open_, [scope](const Loop* loop) {
-                return loop->slots_taken < loop->width && loop->next < loop->count &&
-                       loop->is_within(scope);
+                return loop->wants_help() && loop->is_within(scope);
             });
             if (found != open_.end()) {
+                const std::size_t is_hired = scope == nullptr ? 1 : 0;
+                idle_ -= is_hired;
                 help(lock, **found);
+                idle_ += is_hired;
                 continue;
             }
             const std::uint64_t seen = changes_.current();
@@ -171,12 +178,14 @@ private:
 
     void help(std::unique_lock<std::mutex>& lock, Loop& loop) {
         const std::size_t slot = loop.slots_taken++;
+        const std::size_t first = loop.next++;
         ++loop.helpers;
+        hire();
         lock.unlock();
         std::fenv_t own;
         std::fegetenv(&own);
         std::fesetenv(&loop.arithmetic);
-        work_on(loop, slot, loop.next++);
+        work_on(loop, slot, first);
         std::fesetenv(&own);
         lock.lock();
         if (--loop.helpers == 0) {
@@ -191,6 +200,7 @@ private:
     Turns changes_;  // of what the mutex guards
     std::vector<Loop*> open_;
     std::vector<std::thread> threads_;
+    std::size_t idle_ = 0;  // of those
     bool is_dismissed_ = false;
 };
 

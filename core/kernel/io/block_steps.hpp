@@ -4,6 +4,7 @@
 #include "kernel/parallel.hpp"
 #include "kernel/turns.hpp"
 
+#include <algorithm>
 #include <exception>
 
 namespace marfa::io {
@@ -25,7 +26,8 @@ struct BlockSteps {
         std::atomic<std::uint64_t> tickets = 0;
         Turns reading, placing;
         std::atomic<bool> has_failed = false;
-        parallel_for(thread_count(), [&](std::size_t) {
+        constexpr std::size_t most_threads = 16;  // more would only queue for the reading
+        parallel_for(std::min(thread_count(), most_threads), [&](std::size_t) {
             Block block = make();
             for (bool has_block = true; has_block;) {
                 std::exception_ptr failure;
