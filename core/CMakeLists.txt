@@ -38,7 +38,8 @@ add_library(marfa::marfa ALIAS marfa)
 target_include_directories(marfa INTERFACE
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/kernel/include>)
 target_link_libraries(marfa PUBLIC marfa::sdk PRIVATE marfa_kernel)
-target_link_options(marfa PRIVATE LINKER:-Bsymbolic-functions)
+# A thread may outlive the call that started it by a moment, so the library is never unloaded.
+target_link_options(marfa PRIVATE LINKER:-Bsymbolic-functions LINKER:-z,nodelete)
 set_target_properties(marfa PROPERTIES SOVERSION ${PROJECT_VERSION_MAJOR})
 
 add_subdirectory(results)

@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <cfenv>
 #include <exception>
+#include <memory>
 #include <optional>
 #include <utility>
 #include <vector>
@@ -74,19 +75,20 @@ struct Loop {
     }
 };
 
-class Team {
+/// Its threads keep it alive: one that starts too late to help is not waited for.
+class Team : public std::enable_shared_from_this<Team> {
 public:
     explicit Team(std::size_t size) : size_(size) {}
-    Team(const Team&) = delete;
-    Team& operator=(const Team&) = delete;
 
-    ~Team() {
+    void dismiss() {
         std::unique_lock lock(mutex_);
         is_dismissed_ = true;
         lock.unlock();
         changes_.advance();
-        for (std::thread& thread : threads_) {
-            thread.join();
+        // A task may have left a plugin's clean-up for its thread's end, and the plugin may go
+        // next.
+        for (Member& member : members_) {
+            member.has_worked ? member.thread.join() : member.thread.detach();
         }
     }
 
@@ -110,13 +112,18 @@ public:
     }
 
 private:
+    struct Member {
+        std::thread thread;
+        bool has_worked = false;
+    };
+
     /// Each thread that takes up work may start two more, so a short loop never waits for many.
     void hire() {
         if (idle_ > 0 || std::ranges::none_of(open_, &Loop::wants_help)) {
             return;
         }
         try {
-            for (int i = 0; i < 2 && threads_.size() + 1 < size_; ++i) {
+            for (int i = 0; i < 2 && members_.size() + 1 < size_; ++i) {
                 start_thread();
             }
         } catch (const std::exception&) {  // the system has no more to give, so fewer do the work
@@ -125,7 +132,8 @@ private:
 
     void start_thread() {
         const std::optional<cpu_set_t> cores = allowed_cores();
-        threads_.emplace_back([this, cores, number = threads_.size() + 1] {
+        members_.reserve(size_);
+        std::thread thread([this, kept = shared_from_this(), cores, number = members_.size() + 1] {
             role = {this, number};
             std::unique_lock lock(mutex_);  // by now it has been pushed
             if (cores) {
@@ -135,8 +143,9 @@ private:
         });
         ++idle_;
         if (cores) {
-            push_off_this_core(threads_.back(), *cores);
+            push_off_this_core(thread, *cores);
         }
+        members_.push_back({std::move(thread)});
     }
 
     void work_on(Loop& loop, std::size_t slot, std::size_t first) {
@@ -180,6 +189,9 @@ private:
         const std::size_t slot = loop.slots_taken++;
         const std::size_t first = loop.next++;
         ++loop.helpers;
+        if (role.number > 0) {
+            members_[role.number - 1].has_worked = true;
+        }
         hire();
         lock.unlock();
         std::fenv_t own;
@@ -199,8 +211,8 @@ private:
     std::mutex mutex_;
     Turns changes_;  // of what the mutex guards
     std::vector<Loop*> open_;
-    std::vector<std::thread> threads_;
-    std::size_t idle_ = 0;  // of those
+    std::vector<Member> members_;  // by thread number, from 1
+    std::size_t idle_ = 0;         // of those
     bool is_dismissed_ = false;
 };
 
@@ -213,8 +225,10 @@ std::size_t core_count() {
 }
 
 void with_threads(std::size_t count, const std::function<void()>& work) {
-    Team team(count);
-    const RoleScope scope({&team});
+    const auto team = std::make_shared<Team>(count);
+    const std::unique_ptr<Team, void (*)(Team*)> dismissal(team.get(),
+                                                           [](Team* own) { own->dismiss(); });
+    const RoleScope scope({team.get()});
     work();
 }
 

@@ -13,7 +13,7 @@ namespace marfa {
 std::size_t core_count();
 
 /// Calls `work`, and shares its loops among `count` threads, the caller included. The others start
-/// when a loop needs them, and have ended on return, so the process may fork between calls.
+/// when a loop needs them, and none is kept afterwards, so the process may fork between calls.
 void with_threads(std::size_t count, const std::function<void()>& work);
 
 /// Calls `task` for each index below `count`, starting them in order, with the caller's
