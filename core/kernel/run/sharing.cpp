@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <future>
 #include <thread>
 
@@ -20,10 +21,20 @@ struct Order {
     Piece piece;
 };
 
-/// MPI's own waiting would spin, on a core that has work to do.
-void pause() {
-    std::this_thread::sleep_for(std::chrono::microseconds(200));
-}
+/// MPI's own waiting would spin, on a core that has work to do. Each look for a message interrupts
+/// that work too, so the pauses grow with the wait.
+class Patience {
+public:
+    void pause() {
+        using namespace std::chrono_literals;
+        const auto length = std::clamp<std::chrono::microseconds>(waited_ / 64, 200us, 5ms);
+        std::this_thread::sleep_for(length);
+        waited_ += length;
+    }
+
+private:
+    std::chrono::microseconds waited_{0};
+};
 
 class Dealer {
 public:
@@ -50,14 +61,15 @@ public:
             for (std::size_t rank = 1; rank < ranks_.count(); ++rank) {
                 give(rank);
             }
-            while (busy_count_ > 0 && !is_stopped_) {
+            for (Patience patience; busy_count_ > 0 && !is_stopped_;) {
                 if (const std::optional<Ranks::Message> answer = ranks_.receive()) {
                     const Piece piece = given_[answer->rank];
                     --busy_count_;
                     give(answer->rank);
                     accept(piece, {answer->bytes});
+                    patience = {};
                 } else {
-                    pause();
+                    patience.pause();
                 }
             }
         } catch (...) {
@@ -143,10 +155,9 @@ void serve(
     Ranks& ranks,
     const std::function<SpectraReport(JobName, const Piece&, const TileConsumer&)>& compute) {
     for (std::string answer;;) {
-        const std::optional<Ranks::Message> message = ranks.receive();
-        if (!message) {
-            pause();
-            continue;
+        std::optional<Ranks::Message> message;
+        for (Patience patience; !(message = ranks.receive());) {
+            patience.pause();
         }
         if (message->bytes.empty()) {
             return;
