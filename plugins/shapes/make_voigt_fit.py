@@ -16,8 +16,8 @@ HEADER = """\
 //
 //   K(x, y) = 2^-z (1 + y G(z)) + y t T(s)
 //
-// to a relative {error:.0e} at any x, while y < largest_y. G and T are polynomials, and each of their
-// coefficients is a polynomial in y.
+// to a relative {error:.0e} at any x, while y < largest_y. G and T are polynomials, and each of
+// their coefficients is a polynomial in y.
 #pragma once
 
 #include <cstddef>

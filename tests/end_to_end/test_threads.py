@@ -14,7 +14,9 @@ def assert_the_same_on_four_threads(marfa, config, *args):
     outcomes = []
     for threads in (4, 1):
         shutil.rmtree(marfa.folder / "out", ignore_errors=True)
-        marfa.run(config, "--threads", threads, *args, env={"XDG_CACHE_HOME": f"{marfa.folder}/{threads}"})
+        marfa.run(
+            config, "--threads", threads, *args, env={"XDG_CACHE_HOME": f"{marfa.folder}/{threads}"}
+        )
         outcomes.append(results(marfa))
     assert outcomes[0] and outcomes[0] == outcomes[1]
 
