@@ -1,44 +1,12 @@
 #include "run/plan.hpp"
 
 #include "kernel/base/parallel.hpp"
-#include "kernel/spectroscopy/warnings.hpp"
 #include "transfer/light_path.hpp"
 
 #include <marfa/ranks.hpp>
 
 namespace marfa::run {
 namespace {
-
-GasSum plan_sum(const Plan& plan, std::size_t index, const RunOptions& options,
-                MemoryBudget& budget, sum::Workspace& workspace) {
-    if (!plan.lines[index]) {
-        return {};
-    }
-    const config::Gas& gas = plan.description.gases[index];
-    const auto& [list, absorber] = *plan.lines[index];
-    GasSum result{.releaser = release_pages_of(list.store, budget)};
-    sum::Job job{.absorber = absorber,
-                 .levels = gas_levels(plan.services.molecules(), gas,
-                                      plan.plugins.gases[index].physics, list.census.isotopologues,
-                                      plan.mixture.of_gas(index).levels, plan.levels),
-                 .factors = plan.chain().source_factors(index),
-                 .is_direct = plan.description.method == config::Method::direct,
-                 .verify = options.verify,
-                 .checkpoint = checkpoint_of(options)};
-    result.thresholded =
-        apply_threshold(plan.services, job.absorber, job.levels, plan.levels, [&](auto bytes) {
-            budget.hold(bytes, "the copy of the lines above 'intensity_threshold'",
-                        "do without one");
-        });
-    warn_of_widths(plan.services, gas, list, job.absorber, job.levels, plan.levels);
-    if (!plan.plugins.grid.is_even()) {
-        budget.require(job.absorber.lines.count * sizeof(double),
-                       "the lines' places on a grid of constant 'resolving_power'",
-                       "use even steps");
-    }
-    result.sum.emplace(std::move(job), plan.plugins.grid, workspace);
-    return result;
-}
 
 /// Mapped lines stay in memory if there is room for them all, and otherwise stream.
 void plan_memory(Plan& plan, const RunOptions& options, MemoryBudget& budget) {
@@ -127,46 +95,6 @@ io::Identity Plan::identity() const {
 
 std::optional<io::OutputTarget> Plan::journal_target() const {
     return libraries && libraries->are_files() ? outputs.first_on_disk() : std::nullopt;
-}
-
-RunSummary Plan::summary() const {
-    const sum::Grid& grid = plugins.output_grid();
-    const std::size_t shown = outputs.gas();
-    RunSummary summary{.molecule = gas_name(description, services.molecules(), shown),
-                       .quantity = name_of(description.quantity),
-                       .unit = unit_of(description.quantity),
-                       .level_count = outputs.wanted_levels().size(),
-                       .point_count = grid.size(),
-                       .start = grid.axis.start,
-                       .end = grid.end(),
-                       .step = grid.axis.step,
-                       .memory = memory,
-                       .outputs = outputs.summary(),
-                       .levels = {},
-                       .level_numbers = {},
-                       .light_path = transfer::in_words(description.path),
-                       .instrument = plugins.instrument ? plugins.instrument->words() : "",
-                       .resolving_power = grid.resolving_power,
-                       .wavenumbers = grid.wavenumbers};
-    for (const std::size_t gas : chain().needed_gases()) {
-        if (lines[gas] && std::isfinite(description.journal_after) && journal_target()) {
-            summary.journal_bytes += levels.size() * plugins.grid.size() * sizeof(float);
-        }
-    }
-    for (const std::size_t index : outputs.wanted_levels()) {
-        summary.levels.push_back(mixture.level(shown, index));
-        summary.level_numbers.push_back(static_cast<std::uint32_t>(index + 1));
-    }
-    for (std::size_t i = 0; i < lines.size(); ++i) {
-        GasSummary& gas = summary.gases.emplace_back();
-        gas.molecule = gas_name(description, services.molecules(), i);
-        gas.line_count = lines[i] ? lines[i]->list.store.size() : 0;
-        summary.line_count += shown == i || shown == config::total ? gas.line_count : 0;
-        for (const host::Choice& continuum : plugins.gases[i].continua) {
-            gas.continua.emplace_back(continuum.instance->plugin().name);
-        }
-    }
-    return summary;
 }
 
 }  // namespace marfa::run

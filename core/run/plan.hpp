@@ -1,19 +1,12 @@
 // A run that has read and checked all its inputs, and is ready to compute.
 #pragma once
 
-#include "kernel/spectroscopy/threshold.hpp"
+#include "run/gas_sum.hpp"
 #include "run/outputs.hpp"
 #include "run/resumption.hpp"
 #include "run/setup.hpp"
 
 namespace marfa::run {
-
-/// One gas's part.
-struct GasSum {
-    spectroscopy::Thresholded thresholded = {};
-    std::unique_ptr<PageReleaser> releaser = {};  // while its lines stream through a memory limit
-    std::optional<sum::LineSum> sum = {};         // none without lines
-};
 
 /// It refers to the Setup and the options that it was made from, and never to itself.
 struct Plan {

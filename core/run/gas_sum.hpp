@@ -1,0 +1,21 @@
+// The sum over one gas's lines, as a plan holds it.
+#pragma once
+
+#include "kernel/spectroscopy/threshold.hpp"
+#include "run/setup.hpp"
+
+namespace marfa::run {
+
+struct Plan;
+
+struct GasSum {
+    spectroscopy::Thresholded thresholded = {};
+    std::unique_ptr<PageReleaser> releaser = {};  // while its lines stream through a memory limit
+    std::optional<sum::LineSum> sum = {};         // none without lines
+};
+
+/// For the gas of that index, in a plan that lacks only its sums.
+GasSum plan_sum(const Plan& plan, std::size_t index, const RunOptions& options,
+                MemoryBudget& budget, sum::Workspace& workspace);
+
+}  // namespace marfa::run

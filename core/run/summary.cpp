@@ -1,0 +1,47 @@
+// What a plan says of itself before it is run.
+#include "run/plan.hpp"
+#include "transfer/light_path.hpp"
+
+namespace marfa::run {
+
+RunSummary Plan::summary() const {
+    const sum::Grid& grid = plugins.output_grid();
+    const std::size_t shown = outputs.gas();
+    RunSummary summary{.molecule = gas_name(description, services.molecules(), shown),
+                       .quantity = name_of(description.quantity),
+                       .unit = unit_of(description.quantity),
+                       .level_count = outputs.wanted_levels().size(),
+                       .point_count = grid.size(),
+                       .start = grid.axis.start,
+                       .end = grid.end(),
+                       .step = grid.axis.step,
+                       .memory = memory,
+                       .outputs = outputs.summary(),
+                       .levels = {},
+                       .level_numbers = {},
+                       .light_path = transfer::in_words(description.path),
+                       .instrument = plugins.instrument ? plugins.instrument->words() : "",
+                       .resolving_power = grid.resolving_power,
+                       .wavenumbers = grid.wavenumbers};
+    for (const std::size_t gas : chain().needed_gases()) {
+        if (lines[gas] && std::isfinite(description.journal_after) && journal_target()) {
+            summary.journal_bytes += levels.size() * plugins.grid.size() * sizeof(float);
+        }
+    }
+    for (const std::size_t index : outputs.wanted_levels()) {
+        summary.levels.push_back(mixture.level(shown, index));
+        summary.level_numbers.push_back(static_cast<std::uint32_t>(index + 1));
+    }
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+        GasSummary& gas = summary.gases.emplace_back();
+        gas.molecule = gas_name(description, services.molecules(), i);
+        gas.line_count = lines[i] ? lines[i]->list.store.size() : 0;
+        summary.line_count += shown == i || shown == config::total ? gas.line_count : 0;
+        for (const host::Choice& continuum : plugins.gases[i].continua) {
+            gas.continua.emplace_back(continuum.instance->plugin().name);
+        }
+    }
+    return summary;
+}
+
+}  // namespace marfa::run
