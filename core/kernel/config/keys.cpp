@@ -22,6 +22,15 @@ constexpr ConfigKey conditions[] = {
     {"mixing_ratio", "The gas's share by volume.", false, "0", by_volume},
 };
 
+constexpr std::string_view reflections[] = {"specular", "lambertian"};
+
+constexpr ConfigKey surface[] = {
+    {.name = "temperature", .help = "If not that of the lowest level.", .unit = "K"},
+    {"emissivity", "From 0 to 1; the rest is reflected.", false, "1"},
+    {"reflection", "As by a mirror, or equally in all directions.", false, "specular", "",
+     reflections},
+};
+
 constexpr bool required = true;
 
 // Each has its name, its help, whether it is required, its default, its unit and its choices.
@@ -57,7 +66,13 @@ constexpr Key keys[] = {
     {{"resolving_power", "Points at a constant ratio, in place of even steps."}},
     {{"quantity", "In cm2/molecule, in km-1, or along a path.", false, "cross_section", "",
       quantity_names}},
-    {{"path", "A cell's length with its unit, or vertical."}},
+    {{"path", "A cell's length with its unit, vertical, or limb."}},
+    {{.name = "surface", .help = "What radiates below the lowest level.", .fields = surface}},
+    {{"background", "The temperature of a black body behind the cell, or above the profile.", false,
+      "", "K"}},
+    {{"planet_radius", "At height 0, with its unit, or a planet's name. Makes layers spherical.",
+      false, "", "cm"}},
+    {{"star_radius", "With its unit, for a transit depth.", false, "", "cm"}},
     {{"instrument", "What the quantity is convolved with.", false, "none"}, optional},
     {{"gas", "Which of the species a result holds, if not their total."}},
     {{"method", "The fast sum or the plain one.", false, "multigrid", "", method_names}},
