@@ -221,3 +221,15 @@ def test_a_plain_run_loads_no_mpi(marfa):
     loaded = marfa.run(long_config(marfa), env={"LD_DEBUG": "files"}).stderr
     assert "libmarfa" in loaded
     assert "libmpi." not in loaded
+
+
+@pytest.mark.parametrize(
+    ("settings", "threads"),
+    [
+        ({"MARFA_THREADS": 3}, "3 threads"),
+        ({"MARFA_THREADS": "", "OMP_NUM_THREADS": 1}, "1 thread"),
+    ],
+)
+def test_each_rank_takes_the_threads_that_the_environment_gives(marfa, mpirun, settings, threads):
+    process = marfa.run(long_config(marfa), prefix=mpirun(2), env=settings)
+    assert f"2 ranks of {threads}\n" in process.stderr

@@ -1,5 +1,6 @@
 """Each stage that threads share gives what one thread gives. Small enough to run under TSan."""
 
+import re
 import shutil
 
 import numpy as np
@@ -48,3 +49,25 @@ def test_an_instrument_and_a_sweep(marfa):
         outputs="out/{case}.txt",
     )
     assert_the_same_on_four_threads(marfa, config)
+
+
+def test_a_run_on_128_threads_gives_what_one_gives(marfa):
+    config = long_config(marfa)
+    marfa.run(config, "--threads", 1)
+    expected = results(marfa)
+    shutil.rmtree(marfa.folder / "out")
+    marfa.run(config, "--threads", 128)
+    assert results(marfa) == expected
+
+
+def test_a_measured_run_gives_its_work_and_span_and_the_same_values(marfa):
+    config = long_config(marfa)
+    assert "span" not in marfa.run(config).stderr
+    expected = results(marfa)
+    shutil.rmtree(marfa.folder / "out")
+    log = marfa.run(config, env={"MARFA_SPAN": "on"}).stderr
+    assert results(marfa) == expected
+    found = re.findall(r"(\w+): work (\S+) s, span (\S+) s", log)
+    assert [stage for stage, _, _ in found] == ["planning", "sum"]
+    assert 0 < float(found[1][2]) < float(found[1][1])
+    assert "MARFA_SPAN takes only 'on'" in marfa.run(config, env={"MARFA_SPAN": 0}, status=2).stderr

@@ -1,6 +1,7 @@
 // Targets for all that a run reads. Plugins get their files through the real host and stream.
 #include "harness.hpp"
 
+#include "kernel/base/cpu_quota.hpp"
 #include "kernel/base/parallel.hpp"
 #include "kernel/base/system.hpp"
 #include "kernel/base/units.hpp"
@@ -274,6 +275,18 @@ void read_units(std::string_view input, bool) {
     }
 }
 
+/// The table of groups, the table of mounts, and a group's quota.
+void read_cgroup(std::string_view input, bool) {
+    const auto contents = parts(input, 3);
+    std::filesystem::create_directories("proc/self");
+    save("proc/self/cgroup", contents[0]);
+    save("proc/self/mountinfo", contents[1]);
+    save("cpu.max", contents[2]);
+    if (std::isinf(cpu_quota("."))) {
+        throw BadInput("no quota");
+    }
+}
+
 /// As `marfa lines info` does: any format, packed or not, and every molecule.
 void inspect(std::string_view input, bool) {
     save("unknown", input);
@@ -315,6 +328,7 @@ std::map<std::string, Target> targets() {
          file_target({"ils.txt"}, {"instrument={plugin: table, file: ils.txt}"}, read_instrument)},
         {"config", read_config},
         {"units", read_units},
+        {"cgroup", read_cgroup},
         {"manifest", read_manifest},
         {"journal", read_journal},
     };

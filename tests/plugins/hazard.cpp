@@ -14,6 +14,9 @@ struct Hazard {
         if (context.options().has("note")) {
             context.warn(context.option("note").text());
         }
+        if (const char* threads = std::getenv("MARFA_THREADS"); threads && mishap == "tell") {
+            context.warn(std::string("threads: ") + threads);
+        }
         if (mishap == "hoard") {
             hoard.reserve(std::size_t{6} << 30);
         }
@@ -41,6 +44,6 @@ MARFA_PLUGINS(sdk::chi<Hazard>({
     .options = {{.name = "mishap",
                  .type = MARFA_TYPE_TEXT,
                  .default_value = "none",
-                 .choices = {"none", "crash", "stall", "hoard"}},
+                 .choices = {"none", "crash", "stall", "hoard", "tell"}},
                 {.name = "note", .type = MARFA_TYPE_TEXT, .help = "Given as a <i>warning</i>."}},
 }))

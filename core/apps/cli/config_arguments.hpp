@@ -14,11 +14,12 @@ struct ConfigArguments {
     RunOptions options{.log = log};
 
     std::vector<Argument> declare() {
-        return {{"CONFIG", "A YAML file", &path, true},
-                {"--set", "Override a key, as in cutoff=250 or conditions.pressure=2", &assignments,
-                 false, "KEY=VALUE"},
-                {"--threads", "Threads to use (default: one for each core)", &options.threads,
-                 false, "N"}};
+        return {
+            {"CONFIG", "A YAML file", &path, true},
+            {"--set", "Override a key, as in cutoff=250 or conditions.pressure=2", &assignments,
+             false, "KEY=VALUE"},
+            {"--threads", "Threads to use (default: MARFA_THREADS, or one for each core allowed)",
+             &options.threads, false, "N"}};
     }
 
     [[nodiscard]] Config load() const {

@@ -3,12 +3,12 @@
 #include "console.hpp"
 #include "modules/mpi.hpp"
 
+#include <marfa/threads.hpp>
+
 #include <dlfcn.h>
 #include <fmt/core.h>
-#include <sched.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cstdlib>
 #include <fstream>
 #include <sstream>
@@ -33,15 +33,6 @@ std::shared_ptr<mpi::Job> join() {
                         dlerror(), way_out));
     }
     return std::shared_ptr<mpi::Job>(reinterpret_cast<mpi::Join*>(entry)());
-}
-
-/// This rank's share of the host, within the cores that it is bound to.
-std::size_t default_threads(const mpi::Job& job) {
-    std::size_t share = std::thread::hardware_concurrency() / job.ranks_on_host();
-    if (cpu_set_t bound; sched_getaffinity(0, sizeof bound, &bound) == 0) {
-        share = std::min<std::size_t>(share, CPU_COUNT(&bound));
-    }
-    return std::max<std::size_t>(share, 1);
 }
 
 void end_job(mpi::Job& job, const char* message, int status) {
@@ -142,14 +133,16 @@ void with_ranks(RunOptions& options, const std::function<void()>& work) {
                         launched, job->count(), way_out));
     }
     options.ranks = job;
-    options.threads = options.threads != 0 ? options.threads : default_threads(*job);
     if (job->own() != 0) {
         silence_log();
         options.progress = nullptr;
     }
-    log(Severity::info,
-        fmt::format("{} of {}", counted(job->count(), "rank"), counted(options.threads, "thread")));
     try {
+        if (options.threads == 0) {
+            options.threads = default_threads(job->ranks_on_host());
+        }
+        log(Severity::info, fmt::format("{} of {}", counted(job->count(), "rank"),
+                                        counted(options.threads, "thread")));
         work();
     } catch (const BadInput& error) {
         end_job(*job, error.what(), 2);

@@ -3,25 +3,53 @@
 #include "signals.hpp"
 #include "sweep.hpp"
 
+#include <marfa/threads.hpp>
+
 #include <fmt/core.h>
+
+#include <cstdlib>
 
 namespace marfa::cli {
 namespace {
 
+/// With MARFA_SPAN=on, also says how many cores the stage could keep busy.
+void run_stage(std::string_view name, const ConfigArguments& arguments,
+               const std::function<void()>& stage) {
+    const char* setting = std::getenv("MARFA_SPAN");
+    if (setting == nullptr || *setting == '\0') {
+        stage();
+        return;
+    }
+    if (std::string_view(setting) != "on") {
+        throw BadInput("MARFA_SPAN takes only 'on'");
+    }
+    if (arguments.options.ranks) {
+        throw BadInput("MARFA_SPAN measures one process: start marfa without an MPI launcher");
+    }
+    const auto [work, span] = measure_span(stage);
+    log(Severity::info, fmt::format("{}: work {:.6f} s, span {:.6f} s, ratio {:.1f}", name, work,
+                                    span, work / span));
+}
+
 void run_config(ConfigArguments& arguments) {
     const Config config = arguments.load();
     if (is_sweep(config)) {
-        run_sweep(config, arguments);
+        run_stage("sweep", arguments, [&] { run_sweep(config, arguments); });
         return;
     }
-    auto owner = std::make_unique<Run>(config, arguments.options);
+    std::unique_ptr<Run> owner;
+    run_stage("planning", arguments,
+              [&] { owner = std::make_unique<Run>(config, arguments.options); });
     Run& run = *owner;
+    const std::size_t threads = arguments.options.threads;
     const RunSummary summary = run.summary();
     log(Severity::info,
-        fmt::format("{}: {}, {}, {} from {:.10g} to {:.10g} cm-1", summary.molecule,
+        fmt::format("{}: {}, {}, {} from {:.10g} to {:.10g} cm-1, on {}", summary.molecule,
                     counted(summary.line_count, "line"), counted(summary.level_count, "level"),
-                    counted(summary.point_count, "point"), summary.start, summary.end));
-    const RunReport report = run.execute();
+                    counted(summary.point_count, "point"), summary.start, summary.end,
+                    counted(threads != 0 ? threads : default_threads(), "thread")));
+    RunReport report;
+    run_stage("sum", arguments, [&] { report = run.execute(); });
     if (arguments.options.verify) {
         log(Severity::info,
             fmt::format("verified {} against the direct sum: worst relative error {:.2e}",

@@ -22,7 +22,7 @@
 namespace marfa::web {
 namespace {
 
-using Header = std::array<std::uint64_t, 2>;  // kind, size
+using Header = std::array<std::uint64_t, 3>;  // kind, size, threads
 
 constexpr std::uint64_t longest_message = 1 << 28;
 constexpr std::chrono::seconds longest_wait{5};
@@ -67,7 +67,7 @@ void close_inherited_files() {
 }  // namespace
 
 bool send_message(int socket, const Message& message) {
-    const Header header{message.kind, message.text.size()};
+    const Header header{message.kind, message.text.size(), message.threads};
     const std::string bytes =
         std::string(reinterpret_cast<const char*>(header.data()), sizeof header) + message.text;
     for (std::string_view rest = bytes; !rest.empty();) {
@@ -86,7 +86,7 @@ std::optional<Message> receive_message(int socket, const std::function<void()>& 
         header[1] > longest_message) {
         return std::nullopt;
     }
-    Message message{static_cast<Message::Kind>(header[0]), std::string(header[1], '\0')};
+    Message message{static_cast<Message::Kind>(header[0]), std::string(header[1], '\0'), header[2]};
     if (!receive_all(socket, message.text.data(), header[1], while_waiting)) {
         return std::nullopt;
     }
@@ -153,7 +153,8 @@ bool Worker::is_ready() const {
     return !is_busy_ && poll(&watched, 1, 0) == 0;
 }
 
-std::string Worker::ask(const std::string& task, double seconds, const Watch& watch) {
+std::string Worker::ask(const std::string& task, std::size_t threads, double seconds,
+                        const Watch& watch) {
     const auto start = std::chrono::steady_clock::now();
     const auto check = [&] {
         if (std::chrono::steady_clock::now() - start > std::chrono::duration<double>(seconds)) {
@@ -166,7 +167,7 @@ std::string Worker::ask(const std::string& task, double seconds, const Watch& wa
         }
     };
     is_busy_ = true;
-    send_message(socket_, {Message::task, task});
+    send_message(socket_, {Message::task, task, threads});
     while (std::optional<Message> message = receive_message(socket_, check)) {
         if (message->kind != Message::progress) {
             is_busy_ = false;
@@ -184,6 +185,7 @@ std::string Worker::ask(const std::string& task, double seconds, const Watch& wa
 
 std::string WorkerPool::ask(const std::string& task, double seconds) {
     std::unique_ptr<Worker> worker;
+    std::size_t threads = 0;
     {
         std::unique_lock lock(mutex_);
         const auto is_free = [&] { return busy_ < limits_.workers; };
@@ -196,6 +198,7 @@ std::string WorkerPool::ask(const std::string& task, double seconds) {
             throw Refusal(429, "the server is busy: try again in a moment");
         }
         ++busy_;
+        threads = std::max<std::size_t>(1, threads_ / busy_);
         if (!idle_.empty()) {
             worker = std::move(idle_.back());
             idle_.pop_back();
@@ -217,7 +220,7 @@ std::string WorkerPool::ask(const std::string& task, double seconds) {
         if (!worker || !worker->is_ready()) {
             worker = std::make_unique<Worker>(limits_, folder_);
         }
-        answer = worker->ask(task, seconds, {});
+        answer = worker->ask(task, threads, seconds, {});
     } catch (...) {
         give_back();
         throw;

@@ -3,6 +3,8 @@
 
 #include "settings.hpp"
 
+#include <marfa/threads.hpp>
+
 #include <condition_variable>
 #include <functional>
 #include <memory>
@@ -20,7 +22,8 @@ struct Message {
     enum Kind : std::uint64_t { task, progress, answer, refusal };
 
     Kind kind;
-    std::string text;  // of a refusal: its status, field and message, a line each
+    std::string text;           // of a refusal: its status, field and message, a line each
+    std::uint64_t threads = 0;  // for a task
 };
 
 bool send_message(int socket, const Message& message);
@@ -45,7 +48,8 @@ public:
     };
 
     /// Throws a Refusal if the task is refused, takes longer than `seconds`, or kills the worker.
-    std::string ask(const std::string& task, double seconds, const Watch& watch);
+    std::string ask(const std::string& task, std::size_t threads, double seconds,
+                    const Watch& watch);
 
     /// Alive, and not in the middle of a task that was given up.
     [[nodiscard]] bool is_ready() const;
@@ -64,12 +68,14 @@ public:
     WorkerPool(const Limits& limits, std::string folder)
         : limits_(limits), folder_(std::move(folder)) {}
 
-    /// As Worker::ask; also refuses, with 429, if too many wait or the wait is long.
+    /// As Worker::ask, with an equal share of the cores among the tasks now under way. Also
+    /// refuses, with 429, if too many wait or the wait is long.
     std::string ask(const std::string& task, double seconds);
 
 private:
     Limits limits_;
     std::string folder_;
+    std::size_t threads_ = default_threads();
     std::mutex mutex_;
     std::condition_variable freed_;
     std::vector<std::unique_ptr<Worker>> idle_;  // the last one has the warmest caches

@@ -84,8 +84,9 @@ void Queue::run(Job& job) {
         store_.update_job_with_room(job);
         const Work work = prepare_(job.request);
         fs::create_directories(folder);
+        // A job has a low priority, so it gets only the time that live requests leave.
         job.warnings = Worker(limits_, folder)
-                           .ask(work.task, limits_.job_seconds,
+                           .ask(work.task, default_threads(), limits_.job_seconds,
                                 {[&](double done) { progress_ = done; }, check});
         job.bytes = static_cast<std::int64_t>(fs::file_size(folder + '/' + work.result));
         job.state = "done";

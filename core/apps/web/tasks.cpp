@@ -298,6 +298,7 @@ private:
 void do_tasks() {
     Tasks tasks;
     while (const std::optional<Message> message = receive_message(worker_socket)) {
+        setenv("MARFA_THREADS", std::to_string(message->threads).c_str(), 1);
         send_message(worker_socket, tasks.answer(Json::parse(message->text)));
     }
 }

@@ -1,6 +1,8 @@
 // Waiting for another thread.
 #pragma once
 
+#include "kernel/base/parallel.hpp"
+
 #include <atomic>
 #include <chrono>
 #include <condition_variable>
@@ -23,13 +25,26 @@ public:
         }
     }
 
-    /// Most waits are shorter than it takes to wake an idle core, so this stays awake at first.
+    /// Most waits are shorter than it takes to wake an idle core, so this stays awake at first,
+    /// unless as many threads as there are cores do so already.
     void wait_for(std::uint64_t value) {
-        using Clock = std::chrono::steady_clock;
-        const auto deadline = Clock::now() + std::chrono::microseconds(500);
-        while (current_ < value && Clock::now() < deadline) {
-            std::this_thread::yield();
+        static const std::size_t cores = core_count();
+        static std::atomic<std::size_t> spinners = 0;
+        if (current_ < value) {
+            if (++spinners <= cores) {
+                using Clock = std::chrono::steady_clock;
+                const auto deadline = Clock::now() + std::chrono::microseconds(500);
+                while (current_ < value && Clock::now() < deadline) {
+                    std::this_thread::yield();
+                }
+            }
+            --spinners;
+            sleep_until(value);
         }
+    }
+
+    /// The same, without staying awake.
+    void sleep_until(std::uint64_t value) {
         if (current_ < value) {
             std::unique_lock lock(mutex_);
             ++sleepers_;

@@ -1,31 +1,48 @@
 #include "kernel/base/parallel.hpp"
 
 #include "kernel/base/event_count.hpp"
-
-#include <marfa/api.hpp>
+#include "kernel/base/span_meter.hpp"
 
 #include <pthread.h>
 #include <sched.h>
 
 #include <algorithm>
+#include <array>
 #include <cfenv>
+#include <deque>
 #include <exception>
 #include <memory>
 #include <optional>
+#include <span>
 #include <utility>
 #include <vector>
 
 namespace marfa {
 namespace {
 
+/// More than any fixed width of a loop, so that a SpanMeter can tell those from thread_count().
+constexpr std::size_t fewest_threads_measured = 128;
+
 class ThreadPool;
 struct Loop;
+
+/// A thread of a pool. Each waits on its own count, so that one can be woken without the rest.
+struct Member {
+    explicit Member(std::size_t own_number) : number(own_number) {}
+
+    const std::size_t number;
+    EventCount calls;
+    std::thread thread;  // none for number 0, the caller of with_threads
+
+    // Under the pool's mutex:
+    bool has_worked = false;
+};
 
 /// What a thread is part of.
 struct ThreadContext {
     ThreadPool* pool = nullptr;
-    std::size_t number = 0;
-    const Loop* loop = nullptr;  // the innermost that it shares
+    Member* member = nullptr;
+    Loop* loop = nullptr;  // the innermost that it shares
 };
 
 thread_local ThreadContext context;
@@ -60,17 +77,21 @@ struct Loop {
     const std::function<void(std::size_t, std::size_t)>& task;
     const std::size_t count;
     const std::size_t width;
-    const Loop* const outer = context.loop;
+    Loop* const outer = context.loop;
     std::fenv_t arithmetic{};
     std::atomic<std::size_t> next = 1;  // the first task is the caller's
 
     // Under the pool's mutex:
     std::size_t slots_taken = 1;
     std::size_t helpers = 0;
+    Member* idle_caller = nullptr;  // while it waits for the helpers
     std::exception_ptr failure = nullptr;
     std::size_t failed_index = 0;
 
-    [[nodiscard]] bool wants_help() const { return slots_taken < width && next < count; }
+    /// For how many more threads it has work. This never rises.
+    [[nodiscard]] std::size_t vacancies() const {
+        return std::min(width - slots_taken, count - std::min(count, next.load()));
+    }
 
     /// Every loop is within no loop at all.
     [[nodiscard]] bool is_within(const Loop* other) const {
@@ -81,78 +102,135 @@ struct Loop {
 /// Its threads keep it alive: one that starts too late to help is not waited for.
 class ThreadPool : public std::enable_shared_from_this<ThreadPool> {
 public:
-    explicit ThreadPool(std::size_t size) : size_(size) {}
+    explicit ThreadPool(std::size_t size) : size_(size), cores_(size > 1 ? core_count() : 1) {
+        members_.emplace_back(0);
+    }
 
     void stop() {
         std::unique_lock lock(mutex_);
         is_stopped_ = true;
+        const std::vector<Member*> idle = std::exchange(idle_, {});
+        called_ += idle.size();
         lock.unlock();
-        changes_.advance();
+        for (Member* member : idle) {
+            member->calls.advance();
+        }
         // A task may have left a plugin's clean-up for its thread's end, and the plugin may go
         // next.
-        for (Worker& worker : workers_) {
-            worker.has_worked ? worker.thread.join() : worker.thread.detach();
+        for (Member& member : members_) {
+            if (member.thread.joinable()) {
+                member.has_worked ? member.thread.join() : member.thread.detach();
+            }
         }
     }
 
     [[nodiscard]] std::size_t size() const { return size_; }
+    [[nodiscard]] Member& first_member() { return members_.front(); }
 
     void share(Loop& loop) {
         std::fegetenv(&loop.arithmetic);
         std::unique_lock lock(mutex_);
         open_.push_back(&loop);
-        add_workers();
-        lock.unlock();
-        changes_.advance();
+        call_helpers_and_unlock(lock);
 
         work_on(loop, 0, 0);
         lock.lock();
         std::erase(open_, &loop);
         help_until(lock, &loop, [&] { return loop.helpers == 0; });
+        call_helpers_and_unlock(lock);  // this thread may have been counted on for a vacancy
         if (loop.failure) {
             std::rethrow_exception(loop.failure);
         }
     }
 
 private:
-    struct Worker {
-        std::thread thread;
-        bool has_worked = false;
-    };
+    /// The nearest caller that waits for an outer loop, else the thread that worked last, since its
+    /// memory is warm, else one yet to be started. Null if all are busy.
+    Member* take_helper_for(const Loop& loop) {
+        for (Loop* outer = loop.outer; outer != nullptr; outer = outer->outer) {
+            if (outer->idle_caller != nullptr) {
+                return std::exchange(outer->idle_caller, nullptr);
+            }
+        }
+        if (!idle_.empty()) {
+            Member* member = idle_.back();
+            idle_.pop_back();
+            return member;
+        }
+        if (members_.size() < size_ && can_start_) {
+            try {
+                idle_.reserve(size_);
+                return &members_.emplace_back(members_.size());
+            } catch (const std::bad_alloc&) {
+                can_start_ = false;
+            }
+        }
+        return nullptr;
+    }
 
-    /// Each thread that takes up work may start two more, so a short loop never waits for many.
-    void add_workers() {
-        if (idle_ > 0 || std::ranges::none_of(open_, &Loop::wants_help)) {
+    /// Calls a few threads, for vacancies that those called before will not fill. Each does the
+    /// same when it comes, so many come quickly, and none spends long on calling. Once every core
+    /// is taken, a thread is called only when the one before has got its turn on a core.
+    void call_helpers_and_unlock(std::unique_lock<std::mutex>& lock) {
+        if (awake_ == size_) {
+            lock.unlock();
             return;
         }
-        try {
-            for (int i = 0; i < 2 && workers_.size() + 1 < size_; ++i) {
-                start_thread();
+        std::array<Member*, 3> helpers{};
+        std::size_t count = 0, wanted = 0;
+        const std::size_t started = members_.size();
+        const auto may_call = [&] {
+            return count < helpers.size() && (awake_ < cores_ || called_ == 0);
+        };
+        std::erase_if(open_, [](const Loop* loop) { return loop->vacancies() == 0; });
+        for (const Loop* loop : open_) {
+            for (wanted += loop->vacancies(); called_ < wanted && may_call();) {
+                Member* helper = take_helper_for(*loop);
+                if (helper == nullptr) {
+                    wanted = called_;
+                    break;
+                }
+                helpers[count++] = helper;
+                ++called_;
+                ++awake_;
             }
-        } catch (const std::exception&) {  // the system has no more to give, so fewer do the work
+        }
+        lock.unlock();
+        for (Member* helper : std::span(helpers).first(count)) {
+            if (helper->number >= started) {
+                start(*helper);
+            }
+            helper->calls.advance();
         }
     }
 
-    void start_thread() {
+    void start(Member& member) {
         const std::optional<cpu_set_t> cores = allowed_cores();
-        workers_.reserve(size_);
-        std::thread thread([this, alive = shared_from_this(), cores, number = workers_.size() + 1] {
-            context = {this, number};
-            std::unique_lock lock(mutex_);  // by now it has been moved
-            if (cores) {
-                sched_setaffinity(0, sizeof *cores, &*cores);
-            }
-            help_until(lock, nullptr, [this] { return is_stopped_; });
-        });
-        ++idle_;
-        if (cores) {
-            move_off_this_core(thread, *cores);
+        try {
+            member.thread = std::thread([this, alive = shared_from_this(), cores, &member] {
+                context = {this, &member};
+                member.calls.sleep_until(1);  // by then it has been moved
+                if (cores) {
+                    sched_setaffinity(0, sizeof *cores, &*cores);
+                }
+                std::unique_lock lock(mutex_);
+                --called_;
+                help_until(lock, nullptr, [this] { return is_stopped_; });
+            });
+        } catch (const std::exception&) {  // the system has no more to give, so fewer do the work
+            const std::scoped_lock lock(mutex_);
+            can_start_ = false;
+            --called_;
+            --awake_;
+            return;
         }
-        workers_.push_back({std::move(thread)});
+        if (cores) {
+            move_off_this_core(member.thread, *cores);
+        }
     }
 
     void work_on(Loop& loop, std::size_t slot, std::size_t first) {
-        const ContextScope scope({this, context.number, &loop});
+        const ContextScope scope({this, context.member, &loop});
         for (std::size_t index = first; index < loop.count; index = loop.next++) {
             try {
                 loop.task(index, slot);
@@ -169,76 +247,77 @@ private:
 
     /// Joins the oldest loops within `scope` first, since their tasks are the largest.
     template <class Condition>
-    void help_until(std::unique_lock<std::mutex>& lock, const Loop* scope, const Condition& done) {
+    void help_until(std::unique_lock<std::mutex>& lock, Loop* scope, const Condition& done) {
         while (!done()) {
             const auto found = std::ranges::find_if(open_, [scope](const Loop* loop) {
-                return loop->wants_help() && loop->is_within(scope);
+                return loop->is_within(scope) && loop->vacancies() > 0;
             });
-            if (found != open_.end()) {
-                const std::size_t is_worker = scope == nullptr ? 1 : 0;
-                idle_ -= is_worker;
-                help(lock, **found);
-                idle_ += is_worker;
-                continue;
-            }
-            const std::uint64_t seen = changes_.current();
-            lock.unlock();
-            changes_.wait_for(seen + 1);
-            lock.lock();
+            found != open_.end() ? help(lock, **found) : wait_for_call(lock, scope);
         }
+    }
+
+    void wait_for_call(std::unique_lock<std::mutex>& lock, Loop* scope) {
+        Member& self = *context.member;
+        const std::uint64_t call = self.calls.current() + 1;
+        if (scope != nullptr) {
+            scope->idle_caller = &self;
+        } else {
+            idle_.push_back(&self);
+        }
+        const bool has_core = --awake_ < cores_;
+        if (scope != nullptr) {
+            call_helpers_and_unlock(lock);  // for vacancies outside its scope
+        } else {
+            lock.unlock();
+        }
+        has_core ? self.calls.wait_for(call) : self.calls.sleep_until(call);
+        lock.lock();
+        --called_;
     }
 
     void help(std::unique_lock<std::mutex>& lock, Loop& loop) {
         const std::size_t slot = loop.slots_taken++;
         const std::size_t first = loop.next++;
         ++loop.helpers;
-        if (context.number > 0) {
-            workers_[context.number - 1].has_worked = true;
-        }
-        add_workers();
-        lock.unlock();
+        context.member->has_worked = true;
+        call_helpers_and_unlock(lock);
         std::fenv_t own;
         std::fegetenv(&own);
         std::fesetenv(&loop.arithmetic);
         work_on(loop, slot, first);
         std::fesetenv(&own);
         lock.lock();
-        if (--loop.helpers == 0) {
+        if (--loop.helpers == 0 && loop.idle_caller != nullptr) {
+            Member& caller = *std::exchange(loop.idle_caller, nullptr);
+            called_ += 2;  // this thread too is about to look for work
+            ++awake_;
             lock.unlock();
-            changes_.advance();
+            caller.calls.advance();
             lock.lock();
+            --called_;
         }
     }
 
     const std::size_t size_;
+    const std::size_t cores_;
     std::mutex mutex_;
-    EventCount changes_;  // of what the mutex guards
     std::vector<Loop*> open_;
-    std::vector<Worker> workers_;  // by thread number, from 1
-    std::size_t idle_ = 0;         // of those
+    std::deque<Member> members_;
+    std::vector<Member*> idle_;  // outside any loop, and not yet called
+    std::size_t called_ = 0;     // and not yet come
+    std::size_t awake_ = 1;      // at work, or called
+    bool can_start_ = true;
     bool is_stopped_ = false;
 };
 
 }  // namespace
 
-std::size_t core_count() {
-    const std::optional<cpu_set_t> cores = allowed_cores();
-    return cores ? static_cast<std::size_t>(CPU_COUNT(&*cores))
-                 : std::max(1U, std::thread::hardware_concurrency());
-}
-
-std::size_t threads_for(std::size_t asked) {
-    if (asked > 4096) {
-        throw BadInput("the limit is 4096 threads");
-    }
-    return asked == 0 ? core_count() : asked;
-}
-
 void with_threads(std::size_t count, const std::function<void()>& work) {
-    const auto pool = std::make_shared<ThreadPool>(count);
+    const auto pool = std::make_shared<ThreadPool>(
+        SpanMeter::current() != nullptr ? std::max(count, fewest_threads_measured) : count);
     const std::unique_ptr<ThreadPool, void (*)(ThreadPool*)> stopper(
         pool.get(), [](ThreadPool* own) { own->stop(); });
-    const ContextScope scope({pool.get()});
+    const ContextScope scope({pool.get(), &pool->first_member()});
     work();
 }
 
@@ -248,13 +327,18 @@ void parallel_for(std::size_t count, const std::function<void(std::size_t)>& tas
 
 void parallel_for(std::size_t count, std::size_t width,
                   const std::function<void(std::size_t, std::size_t)>& task) {
+    if (SpanMeter* meter = SpanMeter::current()) {
+        const bool is_unlimited = context.pool != nullptr && width == context.pool->size();
+        meter->loop(count, is_unlimited ? count : width, [&](std::size_t i) { task(i, 0); });
+        return;
+    }
     width = std::min({width, count, thread_count()});
     if (width <= 1) {
         for (std::size_t index = 0; index < count; ++index) {
             task(index, 0);
         }
     } else if (context.pool == nullptr) {
-        with_threads(core_count(), [&] { parallel_for(count, width, task); });
+        with_threads(default_threads(), [&] { parallel_for(count, width, task); });
     } else {
         Loop loop{task, count, width};
         context.pool->share(loop);
@@ -278,11 +362,11 @@ void meanwhile(const std::function<void()>& work, const std::function<void()>& e
 }
 
 std::size_t thread_count() {
-    return context.pool != nullptr ? context.pool->size() : core_count();
+    return context.pool != nullptr ? context.pool->size() : default_threads();
 }
 
 std::size_t thread_number() {
-    return context.number;
+    return context.member != nullptr ? context.member->number : 0;
 }
 
 }  // namespace marfa

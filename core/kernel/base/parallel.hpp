@@ -9,10 +9,10 @@
 
 namespace marfa {
 
-/// Those that this thread may run on.
+/// Those that this thread may run on, or fewer if a control group has a CPU quota.
 std::size_t core_count();
 
-/// The number for a run that asks for so many; 0 means one for each core.
+/// The number for a run that asks for so many; 0 means default_threads().
 std::size_t threads_for(std::size_t asked);
 
 /// Calls `work`, and shares its loops among `count` threads, the caller included. The others start
@@ -22,11 +22,12 @@ void with_threads(std::size_t count, const std::function<void()>& work);
 /// Calls `task` for each index below `count`, starting them in order, with the caller's
 /// floating-point settings. While it waits, the calling thread works only on loops within this one,
 /// so loops may nest around locks and per-thread state. After an exception, tasks not yet started
-/// are skipped, and that of the lowest index is rethrown. Outside with_threads, all cores are used.
+/// are skipped, and that of the lowest index is rethrown. Outside with_threads, there are as
+/// many threads as a run has by default.
 void parallel_for(std::size_t count, const std::function<void(std::size_t)>& task);
 
 /// The same, with at most `width` tasks at a time. A task is also given a number below `width` that
-/// no other running task has.
+/// no other running task has. To a SpanMeter, a width of exactly thread_count() is no limit.
 void parallel_for(std::size_t count, std::size_t width,
                   const std::function<void(std::size_t index, std::size_t slot)>& task);
 

@@ -3,6 +3,7 @@
 
 #include "kernel/base/event_count.hpp"
 #include "kernel/base/parallel.hpp"
+#include "kernel/base/span_meter.hpp"
 
 #include <algorithm>
 #include <exception>
@@ -40,14 +41,21 @@ struct BlockSteps {
                         failure = std::current_exception();
                     }
                 };
+                SpanMeter::next_task();
                 const std::uint64_t ticket = tickets++;
                 reading.wait_for(ticket);
-                attempt([&] { has_block = read(block); });
+                attempt([&] {
+                    const SpanMeter::OneAtATime turn(&reading);
+                    has_block = read(block);
+                });
                 reading.advance();
                 const bool is_next = placing.current() == ticket;
                 attempt([&] { parse(block, is_next); });
                 placing.wait_for(ticket);
-                attempt([&] { place(block); });
+                attempt([&] {
+                    const SpanMeter::OneAtATime turn(&placing);
+                    place(block);
+                });
                 const bool is_first_failure = failure && !has_failed.exchange(true);
                 placing.advance();
                 if (is_first_failure) {
