@@ -31,12 +31,14 @@ void plan_memory(Plan& plan, const RunOptions& options, MemoryBudget& budget) {
     const std::uint64_t window = std::min(mapped, working / 2 + budget.limit() / 8);
     budget.hold(fixed + (streams ? window : mapped), "its working memory",
                 "use fewer threads or points");
-    plan.memory = budget.held();
+    // Half of what is left goes to the sums of further levels, which then share one reading.
+    const std::uint64_t spare = streams ? (budget.limit() - budget.held()) / 2 : 0;
+    plan.memory = budget.held() + spare;
     for (std::size_t i = 0; i < plan.gases.size(); ++i) {
         if (GasSum& gas = plan.gases[i]; !streams) {
             gas.releaser.reset();
         } else if (gas.releaser && !gas.thresholded.lines) {
-            gas.sum->release_from(plan.lines[i]->list.store);
+            gas.sum->release_from(plan.lines[i]->list.store, spare);
         }
     }
 }

@@ -11,6 +11,8 @@ struct Lorentz : VoigtFamily {
             widths.core_half_width[i] = widths.lorentz_half_width[i];
         }
     }
+
+    static sdk::VoigtBounds voigt_bounds() { return {1, 1, 0}; }
 };
 
 }  // namespace marfa::shapes

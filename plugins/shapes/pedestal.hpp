@@ -71,6 +71,14 @@ public:
         }
     }
 
+    /// Within the cut-off, the pedestal is less than the line.
+    [[nodiscard]] sdk::VoigtBounds voigt_bounds() const requires requires { Shape::voigt_bounds(); }
+    {
+        sdk::VoigtBounds bounds = Shape::voigt_bounds();
+        bounds.highest *= pedestal_.is_on() ? 2 : 1;
+        return bounds;
+    }
+
     /// The pedestal is the wing series' term of power 0.
     [[nodiscard]] std::vector<int> wing_powers() const requires requires { Shape::wing_powers(); }
     {

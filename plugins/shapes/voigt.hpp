@@ -17,6 +17,8 @@ struct Voigt : VoigtFamily {
             widths.core_half_width[i] = std::max(lorentz, doppler);
         }
     }
+
+    static sdk::VoigtBounds voigt_bounds() { return {1, 1, 1}; }
 };
 
 }  // namespace marfa::shapes

@@ -21,7 +21,9 @@ def slow_lines(marfa, **keys):
     return [line for line in output.splitlines() if line.startswith("slow:")]
 
 
-@pytest.mark.parametrize("keys", [{}, {"shape": "van_vleck_huber"}, {"shape": "lorentz"}])
+@pytest.mark.parametrize(
+    "keys", [{}, {"shape": "van_vleck_huber"}, {"shape": "lorentz"}, {"resolving_power": 1e6}]
+)
 def test_a_fast_run_gets_no_remark(marfa, keys):
     assert slow_lines(marfa, **keys) == []
 
@@ -30,11 +32,9 @@ def test_a_fast_run_gets_no_remark(marfa, keys):
     ("keys", "reason"),
     [
         ({"method": "direct"}, "'method: direct'"),
-        ({"resolving_power": 1e6}, "'resolving_power'"),
         ({"shape": "humlicek"}, "100 % of the levels, line cores are walked: the shape has no"),
         ({"chi": "tonkov"}, "a breakpoint lies in them"),
         ({"cutoff": 0.5}, "the cut-off is too near for a far field"),
-        ({"chi": "tonkov", "cutoff": 300}, "two lie close together"),
     ],
 )
 def test_a_slow_run_gets_its_reason(marfa, keys, reason):

@@ -266,6 +266,31 @@ TEST_CASE("Enough lines for a fitted basis keep the promise, with any shape", "[
     }
 }
 
+TEST_CASE("Points that are not evenly spaced keep the promise", "[simd]") {
+    for (int seed = 0; seed < cases(300); ++seed) {
+        Dice dice(5'000'000 + seed);
+        SyntheticGas gas;
+        const int line_count = dice.one_of({1, 20, 300, 3000});
+        draw_conditions(dice, gas, 1e7 / (line_count + 200));
+        draw_shipped_plugins(dice, gas);
+        gas.shape = dice.chance(0.3)
+                        ? &shipped(dice.one_of({"shape_humlicek", "shape_van_vleck_huber"}))
+                        : gas.shape;
+        draw_cluster(dice, gas, line_count);
+        // Steps that grow slowly, as at constant resolving power, or that vary at random.
+        const double growth = dice.log_uniform(1.001, 5),
+                     scatter = dice.one_of({1.0, 1.0, 1.3, 300.0});
+        gas.uneven_points = {gas.axis.start};
+        for (double share = 0; std::ssize(gas.uneven_points) < gas.axis.count;
+             share += 1.0 / static_cast<double>(gas.axis.count)) {
+            gas.uneven_points.push_back(gas.uneven_points.back() +
+                                        gas.axis.step * std::pow(growth, share - 0.5) *
+                                            dice.log_uniform(1 / scatter, 1));
+        }
+        check_promise(seed, gas);
+    }
+}
+
 TEST_CASE("Wings that fit no basis are walked, and the others are not", "[simd]") {
     const auto evaluations_a_line = [](const marfa_plugin& shape, std::atomic<long>& count) {
         Dice dice(11);
@@ -310,16 +335,16 @@ TEST_CASE("Panels and portions keep the promise, and any pieces give the same bi
     gas.cutoff = 12;
     gas.chi = &shipped("chi_pollack");
     gas.pressure = 0.3;
-    for (int i = 0; i < 700'000;
+    for (int i = 0; i < 2'800'000;
          ++i) {  // most crowd into one stretch; the weakest are near the floor
         const bool crowded = i % 7 != 0;
         gas.lines.push_back(
-            {.wavenumber = crowded ? dice.uniform(1100, 1160) : dice.uniform(1200, 1500),
+            {.wavenumber = crowded ? dice.uniform(1100, 1130) : dice.uniform(1200, 1500),
              .intensity = dice.log_uniform(1e-8, 1) * (crowded ? 3e-39 : 1e-20),
              .air_shift = dice.uniform(-0.01, 0.01),
              .air_half_width = static_cast<float>(dice.uniform(0.04, 0.1))});
     }
-    check_promise(0, gas, 512);
+    check_promise(0, gas, 2048);
     std::vector<double> wavenumbers;
     for (const sdk::LineRecord& line : gas.lines) {
         wavenumbers.push_back(line.wavenumber);

@@ -45,6 +45,7 @@ struct SyntheticGas {
     const marfa_plugin* shape = &shipped("shape_voigt");
     const marfa_plugin* chi = nullptr;
     multigrid::Axis axis{1000, 10.0 / 20480, 20481};
+    std::vector<double> uneven_points;  // if any, as many as the axis has, and in its place
     double cutoff = 25;
     double pressure = 1;
     double temperature = 296;
@@ -89,7 +90,8 @@ struct SyntheticGas {
         job.levels = {{{0, pressure, temperature, 0, 0}, {{1, 1, 1}, {1, 1, 1}}}};
         values.assign(axis.count, NAN);
         sum::Workspace workspace;
-        sum::LineSum(job, {axis}, workspace)
+        const sum::Grid grid{axis, uneven_points.empty() ? 0.0 : 1.0, uneven_points};
+        sum::LineSum(job, grid, workspace)
             .compute(pieces.value_or(std::vector{sum::Piece{0, {0, axis.count}}}),
                      [&](const sum::Tile& tile) {
                          std::ranges::copy(tile.values, &values[tile.first]);
@@ -97,7 +99,7 @@ struct SyntheticGas {
 
         std::vector<double> points;
         for (multigrid::Index point = 0; point < axis.count; point += stride) {
-            points.push_back(axis.at(point));
+            points.push_back(grid.at(point));
         }
         const spectroscopy::LevelLines model(job.absorber, job.levels[0], 0, 0);
         WorstPoint worst;

@@ -28,8 +28,16 @@ struct Axis {
     double step = 0;   // cm-1
     Index count = 0;
 
-    /// Cut-offs and breakpoints are decided on exactly this value.
+    // Where the points really are, if the axis is an UnevenAxis's. Both go on beyond its last tile.
+    const double* displaced = nullptr;  // cm-1
+    const float* shifts = nullptr;      // from at(), in steps; from -0.5 to 0.5
+
     [[nodiscard]] double at(Index point) const { return start + static_cast<double>(point) * step; }
+
+    /// Cut-offs and breakpoints are decided on exactly this value.
+    [[nodiscard]] double wavenumber(Index point) const {
+        return displaced != nullptr && 0 <= point && point < count ? displaced[point] : at(point);
+    }
 };
 
 }  // namespace marfa::multigrid

@@ -26,6 +26,11 @@ CellTables make_tables() {
         for (std::size_t power = 0; power < node_count; ++power) {
             tables.monomials[power][node] = basis[power];
         }
+        for (std::size_t degree = 0; degree < node_count; ++degree) {
+            const double angle = static_cast<double>(degree) * std::acos(tables.unit_nodes[node]);
+            tables.to_chebyshev[node][degree] =
+                static_cast<float>(std::cos(angle) * (degree == 0 ? 1 : 2) / node_count);
+        }
         for (std::size_t i = 0; i < 2 * node_count; ++i) {
             const double place =
                 (tables.unit_nodes[i % node_count] + (i < node_count ? -1 : 1)) / 2;

@@ -61,6 +61,9 @@ struct CellTables {
     alignas(64) std::array<std::array<std::array<float, cell_width(point_grids)>, node_count>,
                            point_grids> to_points;
 
+    /// [node][degree]: the weights of a cell's values in its Chebyshev coefficients.
+    alignas(64) std::array<std::array<float, node_count>, node_count> to_chebyshev;
+
     /// The weights of the first four nodes in the Chebyshev coefficients of degree 6 and 7.
     std::array<double, 4> sixth, seventh;
 

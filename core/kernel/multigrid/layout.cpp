@@ -7,6 +7,7 @@ namespace {
 
 constexpr double cubic_tolerance = 8e-6;
 constexpr int finest_zone_grid = 2;
+constexpr Index longest_fitted_zone = 16;  // cells
 
 // Points within a zone or a stencil are counted in 32 bits.
 constexpr int coarsest_zone_grid = 20;
@@ -65,13 +66,52 @@ std::optional<EdgeCubics> fit_cubics(const WingBasis& wings, double low, double 
     return cubics;
 }
 
+/// The least and the greatest from a line's centre, in cm-1.
+std::pair<double, double> offsets_in(const PreparedLines& lines, const Layout& layout,
+                                     const Zone& zone) {
+    const double width = static_cast<double>(cell_width(layout.zone_grid)) * lines.axis.step;
+    return {static_cast<double>(zone.cells.first - 1) * width - lines.extremes.shift,
+            static_cast<double>(zone.cells.last + 1) * width + lines.extremes.shift};
+}
+
+/// From eight offsets in each piece between the zone's edges, where the terms are smooth.
+TermPeaks find_peaks(const PreparedLines& lines, const WingBasis& basis, const Layout& layout,
+                     const Zone& zone) {
+    const double margin = zone.sides ? 1.1 : 4;
+    const double farthest = lines.model->traits().cutoff + lines.extremes.shift;
+    const auto [low, high] = offsets_in(lines, layout, zone);
+    std::vector borders{std::max(low, -farthest)};
+    for (const Edge& edge : layout.far_edges) {
+        if (!edge.is_cutoff && low < edge.offset && edge.offset < high) {
+            borders.push_back(edge.offset);
+        }
+    }
+    borders.push_back(std::min(high, farthest));
+    TermPeaks peaks{};
+    WingValues values;
+    for (std::size_t piece = 1; piece < borders.size(); ++piece) {
+        Nodes offsets = cell_tables().unit_nodes;
+        for (double& offset : offsets) {
+            offset = std::lerp(borders[piece - 1], borders[piece], (offset + 1) / 2);
+        }
+        basis.evaluate(node_count, offsets.data(), values);
+        for (std::size_t k = 0; k < basis.size(); ++k) {
+            for (const double value : std::span(values.terms[k]).first(node_count)) {
+                // NaN stays, and then no line is left out.
+                const auto peak = static_cast<float>(margin * std::abs(value));
+                peaks[k] = std::isnan(peak) ? peak : std::max(peaks[k], peak);
+            }
+        }
+    }
+    return peaks;
+}
+
 std::optional<std::array<EdgeCubics, 2>> fit_zone(const PreparedLines& lines,
                                                   const WingBasis& basis, const Layout& layout,
                                                   const Zone& zone) {
     const double width = static_cast<double>(cell_width(layout.zone_grid)) * lines.axis.step;
     const double shift = lines.extremes.shift;
-    const double low = static_cast<double>(zone.cells.first - 1) * width - shift;
-    const double high = static_cast<double>(zone.cells.last + 1) * width + shift;
+    const auto [low, high] = offsets_in(lines, layout, zone);
     const double length = static_cast<double>(zone.cells.size()) * width;
     const double edge = zone.edge.offset;
 
@@ -105,9 +145,12 @@ bool plan_zones(const PreparedLines& lines, const WingBasis& basis, Layout& layo
              ++end) {
             zone.cells.last = std::max(zone.cells.last, zones[end].cells.last);
         }
-        if (end == first + 1 && zone.cells.size() <= 16) {
+        if (end == first + 1 && zone.cells.size() <= longest_fitted_zone) {
             zone.sides = fit_zone(lines, basis, layout, zone);
             all_fit = all_fit && zone.sides;
+        }
+        if (zone.cells.size() <= longest_fitted_zone) {
+            zone.peaks = find_peaks(lines, basis, layout, zone);
         }
         layout.zones.push_back(zone);
     }

@@ -37,10 +37,14 @@ struct Edge {
 /// (offset - the edge's offset) / (the zone's length).
 using EdgeCubics = std::array<std::array<float, 4>, MARFA_MAX_WING_TERMS>;
 
+/// For each term of the wing series, the most that its product with chi comes to in a zone.
+using TermPeaks = std::array<float, MARFA_MAX_WING_TERMS>;
+
 struct Zone {
     OffsetRange cells;
     Edge edge;
     std::optional<std::array<EdgeCubics, 2>> sides;  // left, right; without them it is walked
+    std::optional<TermPeaks> peaks = {};             // without them, no line is left out of it
 };
 
 struct Layout {

@@ -3,7 +3,10 @@
 
 #include <marfa/abi/shape_speed.h>
 
+#include <algorithm>
+#include <cmath>
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <span>
 #include <vector>
@@ -17,6 +20,20 @@ struct LineRange {
     [[nodiscard]] std::size_t size() const { return end - first; }
 };
 
+/// The lines of a range, or some of them.
+struct LineSet {
+    LineRange range;
+    std::span<const std::uint32_t> chosen =
+        {};  // ascending, from the range's first; none means all
+
+    [[nodiscard]] std::size_t size() const { return chosen.empty() ? range.size() : chosen.size(); }
+
+    /// Its index in the model.
+    [[nodiscard]] std::size_t operator[](std::size_t i) const {
+        return range.first + (chosen.empty() ? i : chosen[i]);
+    }
+};
+
 /// Where a model puts `count` lines from `first` on.
 struct LineBatch {
     static constexpr std::size_t capacity = 256;
@@ -27,6 +44,15 @@ struct LineBatch {
     double* centre = nullptr;           // cm-1
     double* core_half_width = nullptr;  // cm-1, or 0 if the shape does not say
     void* states = nullptr;
+    const std::uint32_t* chosen = nullptr;  // if so, the lines at these places from `first`
+};
+
+/// Where a model puts what its bounds are about.
+struct LineOutlines {
+    double* strength;
+    double* centre;  // cm-1, as are the half-widths
+    double* lorentz;
+    double* doppler;
 };
 
 /// The spectrum at x is the sum of strength * shape(x - centre) * chi(x - centre) over the lines
@@ -45,6 +71,7 @@ public:
         bool has_single_precision = false;            // if not, it is emulated, at a cost
         std::optional<std::vector<int>> wing_powers;  // if the shape has a wing series
         double wing_unit = 0;                         // cm-1
+        std::optional<marfa_voigt_bounds> bounds;     // without them, no batch has `chosen`
     };
 
     LineModel() = default;
@@ -61,11 +88,16 @@ public:
     virtual marfa_wing_limits expand_wings(const void* states, std::size_t count,
                                            float* const* coefficients) const = 0;
 
-    /// With has_signed_terms: as shape(), but the sum of the terms' absolute values.
+    /// As shape(), but the sum of the terms' absolute values.
     virtual void shape_magnitudes(const marfa_rows& rows, const double* offsets,
                                   double* values) const {
         shape(rows, offsets, values);
+        std::transform(values, values + rows.count * rows.length, values,
+                       [](double value) { return std::abs(value); });
     }
+    /// With bounds: for at most a batch of lines, and quicker than prepare().
+    virtual void outline(std::size_t /*first*/, std::size_t /*count*/,
+                         const LineOutlines& /*out*/) const {}
     /// With has_line_breakpoints: appends those of one line, in any order.
     virtual void add_line_breakpoints(const void* /*state*/, std::vector<double>& /*to*/) const {}
 };

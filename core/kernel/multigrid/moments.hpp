@@ -20,6 +20,7 @@ public:
     void gather(const PreparedLines& lines, const Layout& layout, int top_grid);
 
     [[nodiscard]] const GridMoments& on(int grid) const { return grids_[grid]; }
+    [[nodiscard]] const GridMoments& finest() const { return grids_[zone_grid_]; }
 
     /// Floats for each cell.
     [[nodiscard]] std::size_t stride() const { return stride_; }

@@ -3,52 +3,10 @@
 #include "kernel/base/parallel.hpp"
 #include "kernel/multigrid/direct.hpp"
 
-#include <condition_variable>
 #include <limits>
-#include <mutex>
-#include <utility>
 
 namespace marfa::multigrid {
 namespace {
-
-constexpr int tasks_in_a_panel = 24;
-
-/// Adds portions up in their order, which fixes the rounding, without making a thread wait for the
-/// portion before its own: whoever finishes that one adds both.
-class ReorderBuffer {
-public:
-    /// At most `window` portions are begun and not yet added.
-    explicit ReorderBuffer(std::size_t window) : finished_(window) {}
-
-    /// False if another portion has failed.
-    bool wait_for_room(std::size_t portion) {
-        std::unique_lock lock(mutex_);
-        changed_.wait(lock, [&] { return portion < next_ + finished_.size() || failed_; });
-        return !failed_;
-    }
-
-    void finish(std::size_t portion, std::function<void()> add) {
-        const std::scoped_lock lock(mutex_);
-        finished_[portion % finished_.size()] = std::move(add);
-        for (; finished_[next_ % finished_.size()]; ++next_) {
-            std::exchange(finished_[next_ % finished_.size()], nullptr)();
-        }
-        changed_.notify_all();
-    }
-
-    void fail() {
-        const std::scoped_lock lock(mutex_);
-        failed_ = true;
-        changed_.notify_all();
-    }
-
-private:
-    std::mutex mutex_;
-    std::condition_variable changed_;
-    std::vector<std::function<void()>> finished_;
-    std::size_t next_ = 0;
-    bool failed_ = false;
-};
 
 /// Calls task(run) for runs of at most `length` points, in parallel.
 template <class Task>
@@ -102,79 +60,76 @@ PointRange reach_of(const PanelSum& sum, LineRange lines) {
                     point_near(traits.wavenumbers[lines.end - 1] + traits.cutoff) + 3});
 }
 
-/// Leaves a portion's sums at the points returned in `out`, from the first of those on.
-PointRange sum_portion(const PanelSum& sum, LineRange lines, Summation& summation,
-                       Buffer<float>& out) {
-    const PointRange reach = reach_of(sum, lines);
-    const PointRange wanted = overlap(reach, sum.wanted);
-    if (wanted.size() > 0) {
-        out.reserve(wanted.size());
-        summation.prepare(
-            sum.model, lines, sum.axis, reach,
-            std::max(1, tasks_in_a_panel / static_cast<int>(sum.panel.portion_count)));
-        sum_tiles(sum, summation, std::nullopt, [&](Index first, std::span<const float> values) {
-            std::ranges::copy(values, &out[first - wanted.first]);
-        });
+/// Leaves the sums of the kept lines in the memory's values, for `points`.
+void sum_passes(const PanelSum& sum, std::size_t pass_count, PointRange points,
+                PortionMemory& memory) {
+    memory.values.reserve(points.size());
+    const auto value_at = [&](Index point) { return &memory.values[point - points.first]; };
+    for_runs(points, 1 << 17,
+             [&](PointRange run) { std::fill_n(value_at(run.first), run.size(), 0.0F); });
+    const std::size_t count = memory.pruning.kept_count();
+    for (std::size_t pass = 0; pass < pass_count; ++pass) {
+        const LineSet lines =
+            memory.pruning.kept(count * pass / pass_count, count * (pass + 1) / pass_count);
+        const PointRange reach = reach_of(sum, {lines[0], lines[lines.size() - 1] + 1});
+        if (overlap(reach, points).size() > 0) {
+            memory.summation.prepare(sum.model, lines, sum.axis, reach);
+            sum_tiles(sum, memory.summation, std::nullopt,
+                      [&](Index first, std::span<const float> values) {
+                          std::transform(values.begin(), values.end(), value_at(first),
+                                         value_at(first), std::plus());
+                      });
+        }
+        sum.checkpoint();
     }
-    sum.release(lines);
-    sum.checkpoint();
-    return wanted;
 }
 
-void sum_portions(const PanelSum& sum, PanelMemory& memory) {
-    memory.totals.reserve(sum.wanted.size());
-    const auto total_at = [&](Index point) { return &memory.totals[point - sum.wanted.first]; };
-    for_runs(sum.wanted, 1 << 18,
-             [&](PointRange run) { std::fill_n(total_at(run.first), run.size(), 0.0); });
+/// The usual case: tiles are emitted as they are summed.
+void sum_in_one_pass(const PanelSum& sum, PortionMemory& memory) {
+    memory.summation.prepare(sum.model, memory.pruning.kept(0, memory.pruning.kept_count()),
+                             sum.axis, sum.panel.points);
+    if (sum.model.traits().has_signed_terms) {
+        sum_tiles(sum, memory.summation, std::nullopt,
+                  [&](Index first, std::span<const float> sums) { emit_scaled(sum, first, sums); });
+    } else {
+        sum_tiles(sum, memory.summation, sum.factor, sum.emit);
+    }
+}
 
-    memory.portion_values.resize(2 * memory.summations.size() - 1);
-    ReorderBuffer order(memory.portion_values.size());
-    const auto add_portion = [&](std::size_t portion, std::size_t slot) {
-        Buffer<float>& values = memory.portion_values[portion % memory.portion_values.size()];
-        const PointRange points =
-            sum_portion(sum, sum.panel.portion(portion), memory.summations[slot], values);
-        order.finish(portion, [&total_at, points, from = values.data()] {
-            if (points.size() > 0) {
-                double* totals = total_at(points.first);
-                std::transform(from, from + points.size(), totals, totals, std::plus<double>());
-            }
-        });
-    };
-    parallel_for(sum.panel.portion_count, memory.summations.size(),
-                 [&](std::size_t portion, std::size_t slot) {
-                     try {
-                         if (order.wait_for_room(portion)) {
-                             add_portion(portion, slot);
-                         }
-                     } catch (...) {
-                         order.fail();
-                         throw;
-                     }
-                 });
-
+template <class Real>
+void emit_all(const PanelSum& sum, const Real* sums) {
     for_runs(sum.wanted, 1 << 15, [&](PointRange run) {
-        emit_scaled<double>(sum, run.first, {total_at(run.first), total_at(run.end)});
+        emit_scaled(sum, run.first, std::span(sums + (run.first - sum.wanted.first), run.size()));
     });
 }
 
 }  // namespace
 
-void PanelSum::by_multigrid(PanelMemory& memory) const {
-    memory.summations.resize(thread_count());
-    if (panel.portion_count > 1) {
-        sum_portions(*this, memory);
-        return;
+bool PanelSum::add_portion(std::size_t index, PortionMemory& memory, PortionQueue& queue,
+                           PanelTotals& totals) const {
+    const LineRange lines = panel.portion(index);
+    const bool is_alone = panel.portion_count == 1;
+    const PointRange points = is_alone ? wanted : overlap(reach_of(*this, lines), wanted);
+    if (points.size() > 0) {
+        memory.pruning.choose(model, lines);
+        const std::size_t size = pass_size(panel, model.traits().cutoff, axis);
+        const std::size_t pass_count = (memory.pruning.kept_count() + size - 1) / size;
+        if (is_alone && pass_count <= 1) {
+            sum_in_one_pass(*this, memory);
+            return true;
+        }
+        sum_passes(*this, pass_count, points, memory);
     }
-    Summation& summation = memory.summations[0];
-    summation.prepare(model, panel.lines, axis, panel.points, tasks_in_a_panel);
-    if (model.traits().has_signed_terms) {
-        sum_tiles(*this, summation, std::nullopt, [&](Index first, std::span<const float> sums) {
-            emit_scaled(*this, first, sums);
-        });
-    } else {
-        sum_tiles(*this, summation, factor, emit);
+    if (is_alone) {
+        emit_all(*this, memory.values.data());
+        return true;
     }
-    release(panel.lines);
+    if (queue.add(totals, wanted, index, points, memory.values) < panel.portion_count) {
+        return false;
+    }
+    emit_all(*this, totals.values.data());
+    queue.retire(totals);
+    return true;
 }
 
 void PanelSum::directly() const {
@@ -182,7 +137,7 @@ void PanelSum::directly() const {
         checkpoint();
         std::vector<double> wavenumbers;
         for (Index point = run.first; point < run.end; ++point) {
-            wavenumbers.push_back(axis.at(point));
+            wavenumbers.push_back(axis.wavenumber(point));
         }
         std::vector<float> values;
         for (const DirectSum& exact : direct_sum(model, panel.lines, wavenumbers)) {

@@ -1,7 +1,9 @@
-// Sums one panel of one level, in parallel.
+// Sums one panel of one level, a portion of its lines at a time.
 #pragma once
 
 #include "kernel/multigrid/panels.hpp"
+#include "kernel/multigrid/portion_queue.hpp"
+#include "kernel/multigrid/pruning.hpp"
 #include "kernel/multigrid/summation.hpp"
 
 #include <functional>
@@ -12,13 +14,14 @@ namespace marfa::multigrid {
 struct ThreadMemory {
     TileSums sums;
     Buffer<float> values;
+    Buffer<float> picked;  // for whoever takes the tile
 };
 
-/// The memory of a panel in progress. Another panel may reuse it.
-struct PanelMemory {
-    std::vector<Summation> summations;          // one for each portion being summed
-    std::vector<Buffer<float>> portion_values;  // one for each portion not yet added to the totals
-    Buffer<double> totals;
+/// The memory of a portion in progress. Another may reuse it.
+struct PortionMemory {
+    Pruning pruning;
+    Summation summation;
+    Buffer<float> values;
 };
 
 struct PanelSum {
@@ -32,13 +35,15 @@ struct PanelSum {
     /// Gets each wanted point once, times the factor, on many threads at once.
     std::function<void(Index first, std::span<const float>)> emit;
 
-    /// Gets each portion's lines when it is done with them.
-    std::function<void(LineRange)> release;
-
     /// Called between steps that emit nothing. Throwing from it stops the sum.
     std::function<void()> checkpoint;
 
-    void by_multigrid(PanelMemory& memory) const;
+    /// In parallel. Portions must begin in order, and may run side by side. The call that completes
+    /// the panel emits it, and returns true.
+    bool add_portion(std::size_t index, PortionMemory& memory, PortionQueue& queue,
+                     PanelTotals& totals) const;
+
+    /// The whole panel by the plain sum, in parallel.
     void directly() const;
 };
 

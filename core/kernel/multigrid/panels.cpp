@@ -25,9 +25,8 @@ struct Planner {
         if (first >= axis.count) {
             return;
         }
-        Panel panel{{first, std::min(first + size, axis.count)}, {}};
-        panel.lines =
-            lines_within_cutoff(wavenumbers, cutoff, axis.at(first), axis.at(panel.points.end - 1));
+        const Panel panel =
+            panel_of(wavenumbers, cutoff, axis, {first, std::min(first + size, axis.count)});
         // Lines within the cut-off of a border are prepared twice.
         const double reach = cutoff / axis.step;
         const bool may_halve = size > narrowest_panel && static_cast<double>(size) > 16 * reach;
@@ -36,20 +35,27 @@ struct Planner {
             split(first + size / 2, size / 2);
             return;
         }
-        // Each portion pays for all the points that it reaches, at a fiftieth of a line's cost.
-        const double reached = std::min(2 * reach, static_cast<double>(panel.points.size()));
-        const auto portion_size =
-            std::clamp(static_cast<std::size_t>(reached / 3), cached_lines, largest_portion);
-        panel.portion_count =
-            std::max<std::size_t>(1, (panel.lines.size() + portion_size - 1) / portion_size);
-        if (panel.portion_count > 2) {  // to divide evenly among the threads
-            panel.portion_count = (panel.portion_count + 3) / 4 * 4;
-        }
         panels.push_back(panel);
     }
 };
 
 }  // namespace
+
+Panel panel_of(std::span<const double> wavenumbers, double cutoff, const Axis& axis,
+               PointRange points) {
+    const LineRange lines = lines_within_cutoff(wavenumbers, cutoff, axis.wavenumber(points.first),
+                                                axis.wavenumber(points.end - 1));
+    const std::size_t count = (lines.size() + largest_portion - 1) / largest_portion;
+    // An even number divides better among threads.
+    return {points, lines, count <= 1 ? 1 : (count + 1) / 2 * 2};
+}
+
+std::size_t pass_size(const Panel& panel, double cutoff, const Axis& axis) {
+    // Each pass pays for all the points that it reaches, at a fiftieth of a line's cost.
+    const double reached =
+        std::min(2 * cutoff / axis.step, static_cast<double>(panel.points.size()));
+    return std::clamp(static_cast<std::size_t>(reached / 3), cached_lines, largest_portion);
+}
 
 std::vector<Panel> plan_panels(std::span<const double> wavenumbers, double cutoff,
                                const Axis& axis) {

@@ -1,9 +1,9 @@
 // How a gas's work is divided so that memory is bounded, whatever the range and the number of
 // lines.
 //
-// The range is cut into panels, and a panel's lines into portions that are summed one by one. Both
-// depend on the lines and the axis alone. So a point has the same value, to the last bit, whichever
-// thread, process or attempt computes it.
+// The range is cut into panels, and a panel's lines into portions. What a level keeps of a portion
+// is summed in passes. All depend on the lines, the level and the axis alone. So a point has the
+// same value, to the last bit, whichever thread, process or attempt computes it.
 #pragma once
 
 #include "kernel/multigrid/axis.hpp"
@@ -24,6 +24,13 @@ struct Panel {
                 lines.first + lines.size() * (index + 1) / portion_count};
     }
 };
+
+/// `wavenumbers` ascend.
+Panel panel_of(std::span<const double> wavenumbers, double cutoff, const Axis& axis,
+               PointRange points);
+
+/// The most lines that are summed in one pass over a panel.
+std::size_t pass_size(const Panel& panel, double cutoff, const Axis& axis);
 
 /// They cover the axis, in order. `wavenumbers` ascend.
 std::vector<Panel> plan_panels(std::span<const double> wavenumbers, double cutoff,

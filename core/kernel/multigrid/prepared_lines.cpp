@@ -75,15 +75,25 @@ LineExtremes expand_group(PreparedLines& lines, std::size_t first, std::size_t c
     return {.reach = limits.reach, .ring_grid = ring, .radius_grid = radius};
 }
 
-LineExtremes prepare_range(PreparedLines& lines, std::size_t skipped, LineRange range) {
+LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange range) {
     const LineModel::Traits& traits = lines.model->traits();
     alignas(64) std::array<double, LineBatch::capacity> strength;
     alignas(64) std::array<double, LineBatch::capacity> core_half_width;
     LineExtremes extremes;
     for (std::size_t first = range.first; first < range.end; first += LineBatch::capacity) {
         const std::size_t count = std::min(LineBatch::capacity, range.end - first);
-        lines.model->prepare({skipped + first, count, strength.data(), &lines.centre[first],
-                              core_half_width.data(), &lines.states[first * traits.state_size]});
+        LineBatch batch{used.range.first + first, count,
+                        strength.data(),          &lines.centre[first],
+                        core_half_width.data(),   &lines.states[first * traits.state_size]};
+        if (!used.chosen.empty()) {
+            batch.first = used.range.first;
+            batch.chosen = &used.chosen[first];
+            for (std::size_t i = 0; i < count; ++i) {
+                lines.chosen_wavenumbers[first + i] =
+                    traits.wavenumbers[batch.first + batch.chosen[i]];
+            }
+        }
+        lines.model->prepare(batch);
         for (std::size_t i = 0; i < count; i += group_size) {
             const std::size_t members = std::min(group_size, count - i);
             extremes.include(
@@ -112,7 +122,7 @@ LineRange lines_within_cutoff(std::span<const double> all, double cutoff, double
             static_cast<std::size_t>(end - all.begin())};
 }
 
-void PreparedLines::prepare(const LineModel& level, LineRange used, const Axis& output,
+void PreparedLines::prepare(const LineModel& level, const LineSet& used, const Axis& output,
                             PointRange wanted) {
     const LineModel::Traits& traits = level.traits();
     model = &level;
@@ -120,7 +130,11 @@ void PreparedLines::prepare(const LineModel& level, LineRange used, const Axis& 
     points = wanted;
     points_per_unit = 1 / axis.step;
     count = used.size();
-    wavenumber = traits.wavenumbers.data() + used.first;
+    wavenumber = traits.wavenumbers.data() + used.range.first;
+    if (!used.chosen.empty()) {
+        chosen_wavenumbers.reserve(count);
+        wavenumber = chosen_wavenumbers.data();
+    }
     centre.reserve(count);
     strength.reserve(count);
     core_half_width.reserve(count);
@@ -137,7 +151,7 @@ void PreparedLines::prepare(const LineModel& level, LineRange used, const Axis& 
     parallel_for(found.size(), [&](std::size_t task) {
         [[maybe_unused]] const FlushDenormals flush;
         const LineRange range{task * task_size, std::min(count, (task + 1) * task_size)};
-        found[task] = MARFA_DISPATCH(prepare_range)(*this, used.first, range);
+        found[task] = MARFA_DISPATCH(prepare_range)(*this, used, range);
     });
     extremes = {};
     for (const LineExtremes& part : found) {

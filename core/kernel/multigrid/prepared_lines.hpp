@@ -46,7 +46,8 @@ struct Outlier {
 
 struct PreparedLines {
     /// Runs in parallel, and reuses the buffers of the level before.
-    void prepare(const LineModel& level, LineRange used, const Axis& output, PointRange wanted);
+    void prepare(const LineModel& level, const LineSet& used, const Axis& output,
+                 PointRange wanted);
 
     /// In points from the first of the output.
     [[nodiscard]] double position(double at) const { return (at - axis.start) * points_per_unit; }
@@ -75,6 +76,7 @@ struct PreparedLines {
     double points_per_unit = 0;  // 1 / step
     std::size_t count = 0;
     const double* wavenumber = nullptr;
+    Buffer<double> chosen_wavenumbers;  // what `wavenumber` points to, if lines were left out
     Buffer<double> centre;
     Buffer<float> strength;         // times sum_scale
     Buffer<float> core_half_width;  // cm-1

@@ -21,6 +21,23 @@ struct alignas(64) FloatPair {
     std::array<float, 2 * node_count> values;
 };
 
+/// A wing series that is a polynomial in u = 1 / offset, or in u = 1 / offset^2.
+struct Series {
+    bool is_even;
+    int lowest;  // power of u; the others follow without a gap
+};
+
+std::optional<Series> series_of(const std::vector<int>& powers) {
+    for (const int stride : {2, 1}) {
+        const auto has_gap = [stride](int low, int high) { return high - low != stride; };
+        if (!powers.empty() && powers[0] % stride == 0 &&
+            std::ranges::adjacent_find(powers, has_gap) == powers.end()) {
+            return Series{stride == 2, powers[0] / stride};
+        }
+    }
+    return std::nullopt;
+}
+
 class Stencil {
 public:
     Stencil(const PreparedLines& lines, int near_grid, bool has_own_series, TileSums& sums)
@@ -28,8 +45,7 @@ public:
           sums_(sums),
           near_grid_(near_grid),
           origin_(sums.tile().first & -cell_width(near_grid)),
-          has_even_wings_(has_own_series &&
-                          lines.model->traits().wing_powers == std::vector{2, 4, 6}) {}
+          series_(has_own_series ? series_of(*lines.model->traits().wing_powers) : std::nullopt) {}
 
     /// The lines must be of one group.
     void add(std::size_t first, std::size_t count) {
@@ -43,9 +59,8 @@ public:
             return core + 3 * static_cast<std::size_t>(grid - group.ring_grid);
         };
         const std::size_t all = (cells_below(near_grid_) + 3) / 2;  // pairs, as are the next
-        const std::size_t inner = has_even_wings_ && group.wing_grid <= near_grid_
-                                      ? (cells_below(group.wing_grid) + 1) / 2
-                                      : all;
+        const std::size_t inner =
+            series_ && group.wing_grid <= near_grid_ ? (cells_below(group.wing_grid) + 1) / 2 : all;
         if (pairs_.size() < all) {
             pairs_.resize(all);
             offsets_.resize(batch_size * all);
@@ -60,8 +75,20 @@ public:
         while (count == batch_size && shared_from_ > 0 && is_shared(pairs_[shared_from_ - 1])) {
             --shared_from_;
         }
+        find_offsets(count, inner);
+        if (lines_.axis.displaced != nullptr && group.core_grid == 0) {
+            displace_offsets(first, count, cells_below(group.ring_grid), inner);
+        }
         add_from_shape(first, count, inner);
-        add_from_series(first, count, inner, all);
+        if (inner < all) {
+            // Each count of terms has its own code, so that a line's coefficients stay in
+            // registers.
+            static constexpr auto adders = []<std::size_t... k>(std::index_sequence<k...>) {
+                return std::array{&Stencil::add_from_series<k + 1>...};
+            }
+            (std::make_index_sequence<MARFA_MAX_WING_TERMS>());
+            (this->*adders[lines_.term_count - 1])(first, count, inner, all);
+        }
     }
 
 private:
@@ -129,8 +156,8 @@ private:
         return AllTrue(d, Eq(differences, Zero(d)));
     }
 
-    /// The pairs before `end`, which the plugin evaluates.
-    void add_from_shape(std::size_t first, std::size_t count, std::size_t end) {
+    /// For the pairs before `end`.
+    void find_offsets(std::size_t count, std::size_t end) {
         const PairFloats d;
         const auto step = Set(d, static_cast<float>(lines_.axis.step));
         const CellPair* const pairs = pairs_.data();
@@ -144,6 +171,29 @@ private:
                 }
             }
         }
+    }
+
+    /// For the first cells, which are on grid 0, and so hold the points themselves.
+    void displace_offsets(std::size_t first, std::size_t count, std::size_t cell_count,
+                          std::size_t end) {
+        const CellDoubles d;
+        const hn::Rebind<float, CellDoubles> floats;
+        const double* wavenumbers = lines_.axis.displaced + sums_.tile().first;
+        for (std::size_t line = 0; line < count; ++line) {
+            const auto centre = Set(d, lines_.centre[first + line]);
+            for (std::size_t cell = 0; cell < cell_count; ++cell) {
+                const double* at = wavenumbers + pairs_[cell / 2].sums[cell % 2][line];
+                float* out = &offsets_[line * end + cell / 2].values[cell % 2 * node_count];
+                for (std::size_t node = 0; node < node_count; node += Lanes(d)) {
+                    Store(DemoteTo(floats, Sub(LoadU(d, at + node), centre)), floats, out + node);
+                }
+            }
+        }
+    }
+
+    /// The pairs before `end`, which the plugin evaluates.
+    void add_from_shape(std::size_t first, std::size_t count, std::size_t end) {
+        const PairFloats d;
         ForEachLine<std::uint32_t> indices;
         std::iota(indices.begin(), indices.end(), static_cast<std::uint32_t>(first));
         lines_.model->shape({lines_.states.data(), indices.data(), count, 2 * node_count * end},
@@ -160,25 +210,34 @@ private:
     }
 
     /// The pairs that lie beyond the reach.
+    template <std::size_t term_count>
     void add_from_series(std::size_t first, std::size_t count, std::size_t from, std::size_t end) {
-        if (from == end) {
-            return;
-        }
         const PairFloats d;
         const double per_unit = 1 / lines_.model->traits().wing_unit;
         const auto step = Set(d, static_cast<float>(lines_.axis.step * per_unit));
         const CellPair* const pairs = pairs_.data();
-        const std::array wing{&lines_.wing[0][first], &lines_.wing[1][first],
-                              &lines_.wing[2][first]};
+        const Series series = *series_;
+        std::array<const float*, term_count> wing{};
+        for (std::size_t k = 0; k < term_count; ++k) {
+            wing[k] = &lines_.wing[k][first];
+        }
         add_pairs(count, from, end, [&](std::size_t line) HWY_ATTR {
             const auto remainder = Set(d, remainders_[line] * static_cast<float>(per_unit));
-            const auto second = Set(d, wing[0][line]);
-            const auto fourth = Set(d, wing[1][line]);
-            const auto sixth = Set(d, wing[2][line]);
+            std::array<hn::Vec<PairFloats>, term_count> coefficients;
+            for (std::size_t k = 0; k < term_count; ++k) {
+                coefficients[k] = Set(d, wing[k][line]);
+            }
             return [=](std::size_t pair, std::size_t lane) HWY_ATTR {
                 const auto x = MulAdd(places_of(d, pairs[pair], line, lane), step, remainder);
-                const auto u = Div(Set(d, 1), Mul(x, x));
-                return Mul(u, MulAdd(u, MulAdd(u, sixth, fourth), second));
+                const auto u = Div(Set(d, 1), series.is_even ? Mul(x, x) : x);
+                auto sum = coefficients[term_count - 1];
+                for (std::size_t k = term_count - 1; k-- > 0;) {
+                    sum = MulAdd(sum, u, coefficients[k]);
+                }
+                for (int power = 0; power < series.lowest; ++power) {
+                    sum = Mul(sum, u);
+                }
+                return sum;
             };
         });
     }
@@ -215,7 +274,7 @@ private:
     TileSums& sums_;
     const int near_grid_;
     const Index origin_;  // a point at or before the tile, on a border of the near grid's cells
-    const bool has_even_wings_;
+    const std::optional<Series> series_;
     const GridSums* grids_ = nullptr;
 
     alignas(64) ForEachLine<std::int32_t> anchors_{};  // the point nearest to the centre

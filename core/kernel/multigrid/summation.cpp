@@ -3,13 +3,15 @@
 #include "kernel/multigrid/flush_denormals.hpp"
 #include "kernel/multigrid/stencil.hpp"
 #include "kernel/multigrid/walk.hpp"
+#include "kernel/multigrid/zone_filter.hpp"
 #include "kernel/multigrid/zones.hpp"
 
 namespace marfa::multigrid {
 namespace {
 
 constexpr std::size_t fewest_lines_fitted = 256;  // fewer are walked in less time than a fit takes
-constexpr int cached_tile_grid = 12;  // the sums of such a tile fit a second-level cache
+constexpr int cached_tile_grid = 12;    // the sums of such a tile fit a second-level cache
+constexpr double costliest_tile = 3e5;  // as by cost_of()
 
 /// The cells of a grid from which some of `offsets` lead into the tile: first, and one past last.
 std::pair<Index, Index> sources_for(const Tile& tile, int grid, OffsetRange offsets) {
@@ -47,8 +49,8 @@ void Summation::plan() {
     plan_with(declared, own);
 }
 
-void Summation::prepare(const LineModel& model, LineRange lines, const Axis& axis,
-                        PointRange points, int task_count) {
+void Summation::prepare(const LineModel& model, const LineSet& lines, const Axis& axis,
+                        PointRange points) {
     lines_.prepare(model, lines, axis, points);
     plan();
     if (layout_) {
@@ -62,11 +64,10 @@ void Summation::prepare(const LineModel& model, LineRange lines, const Axis& axi
                                  : grid_at_most(model.traits().cutoff * lines_.points_per_unit / 2);
     const int smallest = std::clamp(visited_grid, Tile::smallest_grid, Tile::largest_grid - 1);
     const int largest = std::clamp(smallest + 1, cached_tile_grid, Tile::largest_grid);
-    const double cost_limit = std::max(3e5, cost_of(points) / task_count);
     tiles_.clear();
     for (Index cell = cell_of(points.first, largest); cell * cell_width(largest) < points.end;
          ++cell) {
-        split({cell * cell_width(largest), largest}, smallest, cost_limit);
+        split({cell * cell_width(largest), largest}, smallest);
     }
 }
 
@@ -92,8 +93,8 @@ std::string_view Summation::slow_path() const {
     if (!layout_->is_plain_near) {
         return "line cores are walked: a breakpoint lies in them, or chi is not 1 there";
     }
-    if (std::ranges::any_of(layout_->zones, [](const Zone& zone) { return !zone.sides; })) {
-        return "some edges are walked: two lie close together, or the wing bends too much at one";
+    if (std::ranges::any_of(layout_->zones, [](const Zone& zone) { return !zone.peaks; })) {
+        return "some edges are walked: many lie close together, or the lines' shifts are large";
     }
     return {};
 }
@@ -106,7 +107,7 @@ double Summation::cost_of(PointRange points) const {
     return static_cast<double>(points.size() + 50 * (high - low));
 }
 
-void Summation::split(const Tile& tile, int smallest_grid, double cost_limit) {
+void Summation::split(const Tile& tile, int smallest_grid) {
     const PointRange needed = overlap(tile.points(), lines_.points);
     if (needed.size() == 0) {
         return;
@@ -114,9 +115,9 @@ void Summation::split(const Tile& tile, int smallest_grid, double cost_limit) {
     const Tile half{tile.first, tile.grid - 1};
     const bool half_is_enough = half.grid >= Tile::smallest_grid &&
                                 (needed.end <= half.end() || needed.first >= half.end());
-    if (half_is_enough || (half.grid >= smallest_grid && cost_of(needed) > cost_limit)) {
-        split(half, smallest_grid, cost_limit);
-        split({half.end(), half.grid}, smallest_grid, cost_limit);
+    if (half_is_enough || (half.grid >= smallest_grid && cost_of(needed) > costliest_tile)) {
+        split(half, smallest_grid);
+        split({half.end(), half.grid}, smallest_grid);
     } else {
         tiles_.push_back(tile);
     }
@@ -136,13 +137,11 @@ void Summation::add_by_layout(const Layout& layout, TileSums& sums) const {
 
     if (lines_.term_count > 0) {
         far_field_.add(moments_, sums);
+        ZoneFilter filter(lines_, layout, moments_, sums);
         for (const Zone& zone : layout.zones) {
             const auto [first, end] = sources_for(sums.tile(), layout.zone_grid, zone.cells);
-            if (zone.sides) {
-                add_zone(lines_, moments_, zone, layout.zone_grid, first, end, sums, walk);
-            } else {
-                walk.add_cells(moments_.lines_of(first, end), layout.zone_grid, zone.cells);
-            }
+            add_zone(lines_, filter.lines_for(zone, first, end), zone, layout.zone_grid, sums,
+                     walk);
         }
     }
     const LineRange reaching = lines_reaching(sums.tile());
@@ -157,12 +156,13 @@ void Summation::add_by_layout(const Layout& layout, TileSums& sums) const {
 LineRange Summation::lines_reaching(const Tile& tile) const {
     const PointRange needed = overlap(tile.points(), lines_.points);
     return lines_within_cutoff({lines_.wavenumber, lines_.count}, lines_.model->traits().cutoff,
-                               lines_.axis.at(needed.first), lines_.axis.at(needed.end - 1));
+                               lines_.axis.wavenumber(needed.first),
+                               lines_.axis.wavenumber(needed.end - 1));
 }
 
 const float* Summation::sum(const Tile& tile, std::optional<double> factor, TileSums& sums) const {
     [[maybe_unused]] const FlushDenormals flush;
-    sums.open(tile);
+    sums.open(tile, lines_.axis);
     if (layout_) {
         add_by_layout(*layout_, sums);
     } else {

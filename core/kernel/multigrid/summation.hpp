@@ -13,10 +13,8 @@ namespace marfa::multigrid {
 class Summation {
 public:
     /// Does all that the tiles share, in parallel, for fewer than 2^32 lines. `model` must outlive
-    /// the calls to sum(). Preparing again reuses the memory. Tiles are made small enough to give
-    /// about `task_count` equal tasks, where that costs little.
-    void prepare(const LineModel& model, LineRange lines, const Axis& axis, PointRange points,
-                 int task_count);
+    /// the calls to sum(). Preparing again reuses the memory.
+    void prepare(const LineModel& model, const LineSet& lines, const Axis& axis, PointRange points);
 
     /// Which parts of the prepared lines are walked, and why. Empty on the fast path.
     [[nodiscard]] std::string_view slow_path() const;
@@ -33,7 +31,7 @@ public:
 private:
     void plan();
     [[nodiscard]] LineRange lines_reaching(const Tile& tile) const;
-    void split(const Tile& tile, int smallest_grid, double cost_limit);
+    void split(const Tile& tile, int smallest_grid);
     [[nodiscard]] double cost_of(PointRange points) const;
     void add_by_layout(const Layout& layout, TileSums& sums) const;
 

@@ -74,20 +74,69 @@ struct Scaling {
     float factor;
 };
 
-/// Interpolates a strip's cells of `grid` straight to its points, and adds what those hold.
+/// Finishes a vector of points, given what the coarser grids add there.
 template <bool has_sums, bool has_points>
-void finish_strip(const float* HWY_RESTRICT cells, int grid, double* HWY_RESTRICT sums,
-                  float* HWY_RESTRICT points, Scaling scaling) {
+HWY_INLINE void finish_points(hn::Vec<PairFloats> coarser, double* HWY_RESTRICT sums,
+                              float* HWY_RESTRICT points, Scaling scaling) {
+    const PairFloats d;
+    auto value = has_points ? Add(coarser, Load(d, points)) : coarser;
+    value = Mul(has_sums ? Add(value, take_sums(sums)) : value, Set(d, scaling.unscale));
+    Store(MulAdd(value, Set(d, scaling.factor), Zero(d)), d, points);  // never -0
+}
+
+/// Clenshaw's recurrence.
+HWY_INLINE hn::Vec<PairFloats> chebyshev_series(const float* coefficients, hn::Vec<PairFloats> x) {
+    const PairFloats d;
+    const auto twice = Add(x, x);
+    auto above = Zero(d), sum = Set(d, coefficients[node_count - 1]);
+    for (std::size_t degree = node_count - 2; degree > 0; --degree) {
+        above = std::exchange(sum, MulAdd(twice, sum, Sub(Set(d, coefficients[degree]), above)));
+    }
+    return MulAdd(x, sum, Sub(Set(d, coefficients[0]), above));
+}
+
+void find_chebyshev_coefficients(const float* HWY_RESTRICT cells, std::size_t count,
+                                 float* HWY_RESTRICT coefficients) {
+    const CellFloats d;
+    const auto& weights = cell_tables().to_chebyshev;
+    for (std::size_t at = 0; at < count * node_count; at += Lanes(d)) {
+        const float* cell = cells + at / node_count * node_count;
+        auto sum = Zero(d);
+        for (std::size_t node = 0; node < node_count; ++node) {
+            sum = MulAdd(Load(d, &weights[node][at % node_count]), Set(d, cell[node]), sum);
+        }
+        Store(sum, d, coefficients + at);
+    }
+}
+
+/// Interpolates a strip's cells of `grid` straight to its points, and adds what those hold.
+/// `shifts` are those of the points, or null.
+template <bool has_sums, bool has_points>
+void finish_strip(const float* HWY_RESTRICT cells, int grid, const float* shifts,
+                  double* HWY_RESTRICT sums, float* HWY_RESTRICT points, Scaling scaling) {
     const PairFloats d;
     const auto width = static_cast<std::size_t>(cell_width(grid));
+    if (shifts == nullptr) {
+        for (std::size_t lane = 0; lane < width; lane += Lanes(d)) {
+            const NodeWeights weights = load_weights(cell_tables().to_points[grid - 1], lane);
+            const float* cell = cells;
+            for (std::size_t at = lane; at < strip_size; at += width, cell += node_count) {
+                finish_points<has_sums, has_points>(interpolate(weights, cell, Zero(d)), sums + at,
+                                                    points + at, scaling);
+            }
+        }
+        return;
+    }
+    alignas(64) std::array<float, strip_size / 2> coefficients;
+    find_chebyshev_coefficients(cells, strip_size / width, coefficients.data());
+    const auto scale = Set(d, 2 / static_cast<float>(width));
     for (std::size_t lane = 0; lane < width; lane += Lanes(d)) {
-        const NodeWeights weights = load_weights(cell_tables().to_points[grid - 1], lane);
-        const float* cell = cells;
+        const auto even = MulSub(Iota(d, static_cast<float>(lane) + 0.5F), scale, Set(d, 1));
+        const float* cell = coefficients.data();
         for (std::size_t at = lane; at < strip_size; at += width, cell += node_count) {
-            auto own = has_points ? Load(d, points + at) : Zero(d);
-            own = has_sums ? Add(own, take_sums(sums + at)) : own;
-            const auto value = Mul(interpolate(weights, cell, own), Set(d, scaling.unscale));
-            Store(MulAdd(value, Set(d, scaling.factor), Zero(d)), d, points + at);  // never -0
+            finish_points<has_sums, has_points>(
+                chebyshev_series(cell, MulAdd(LoadU(d, shifts + at), scale, even)), sums + at,
+                points + at, scaling);
         }
     }
 }
@@ -99,6 +148,7 @@ struct Cascade {
     Scaling scaling;
     float* points;
     bool has_points;
+    const float* shifts;
 
     /// From `count` cells of grid + 1, starting at `parent`, to their children.
     void step(const float* parents, Index parent, std::size_t count, int grid,
@@ -123,8 +173,8 @@ struct Cascade {
         const auto finish =
             (used & 1) != 0 ? (has_points ? finish_strip<true, true> : finish_strip<true, false>)
                             : (has_points ? finish_strip<false, true> : finish_strip<false, false>);
-        finish(values, last_grid, grids[0].cell(cell_of(first, 0)), points + (first - tile.first),
-               scaling);
+        finish(values, last_grid, shifts != nullptr ? shifts + (first - tile.first) : nullptr,
+               grids[0].cell(cell_of(first, 0)), points + (first - tile.first), scaling);
     }
 
     void descend(const float* values, Index cell, int grid) const {
@@ -144,13 +194,14 @@ struct Cascade {
 };
 
 void run_cascade(const GridSums* grids, std::uint64_t used, const Tile& tile,
-                 std::optional<double> factor, float* points, bool has_points) {
+                 std::optional<double> factor, float* points, bool has_points,
+                 const float* shifts) {
     const Scaling scaling{factor ? static_cast<float>(1 / sum_scale) : 1,
                           static_cast<float>(factor.value_or(1))};
     const int top = std::max(tile.grid, static_cast<int>(std::bit_width(used)));
     const std::array<float, node_count> zeros{};
-    Cascade{grids, used, tile, scaling, points, has_points}.descend(zeros.data(),
-                                                                    cell_of(tile.first, top), top);
+    Cascade{grids, used, tile, scaling, points, has_points, shifts}.descend(
+        zeros.data(), cell_of(tile.first, top), top);
 }
 
 /// As whole numbers, the floats that are negative, infinite or NaN are the largest.
@@ -168,12 +219,13 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace marfa::multigrid {
 
-void TileSums::open(const Tile& tile) {
+void TileSums::open(const Tile& tile, const Axis& axis) {
     if (used_ != 0) {  // the tile before was abandoned half-way
         storage_ = {};
         used_ = 0;
     }
     tile_ = tile;
+    shifts_ = axis.shifts != nullptr ? axis.shifts + tile.first : nullptr;
     points_.reserve(static_cast<std::size_t>(tile.size() + spare_points));
     points_used_ = false;
     storage_.reserve(2 * static_cast<std::size_t>(tile.size()) + 3 * node_count * grid_count);
@@ -194,7 +246,8 @@ float* TileSums::use_points() {
 }
 
 const float* TileSums::cascade(std::optional<double> factor) {
-    MARFA_DISPATCH(run_cascade)(grids_.data(), used_, tile_, factor, points_.data(), points_used_);
+    MARFA_DISPATCH(run_cascade)
+    (grids_.data(), used_, tile_, factor, points_.data(), points_used_, shifts_);
     for (const GridSums& grid : grids_) {
         std::fill_n(grid.values + node_count * grid.count, node_count, 0.0);
     }

@@ -4,6 +4,7 @@
 #include "kernel/base/buffer.hpp"
 #include "kernel/multigrid/cells.hpp"
 
+#include <bit>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -41,7 +42,7 @@ struct GridSums {
 class TileSums {
 public:
     /// Starts a tile with all sums at zero.
-    void open(const Tile& tile);
+    void open(const Tile& tile, const Axis& axis);
 
     [[nodiscard]] const Tile& tile() const { return tile_; }
 
@@ -51,10 +52,21 @@ public:
         return grids_.data();
     }
 
+    [[nodiscard]] const GridSums& on(int grid) const { return grids_[grid]; }
+    [[nodiscard]] int coarsest_used() const { return static_cast<int>(std::bit_width(used_)) - 1; }
+
     /// Single-precision sums for each of the tile's points, and spare_points more that nothing
     /// reads. They spare the finest grids, but only a few hundred lines may meet in one.
     float* use_points();
     static constexpr Index spare_points = 64;
+
+    /// A point's place among those sums. Any outside the tile is the first spare one.
+    [[nodiscard]] std::size_t place_of(Index point) const {
+        return std::min<std::uint64_t>(point - tile_.first, tile_.size());
+    }
+
+    /// Axis::shifts from the tile's first point on, or null.
+    [[nodiscard]] const float* shifts() const { return shifts_; }
 
     /// Interpolates each grid down to the next, and returns the tile's values times `factor`.
     /// Without a factor they are left times sum_scale, to be added to more.
@@ -67,6 +79,7 @@ private:
     Buffer<float> points_;
     bool points_used_ = false;
     Tile tile_;
+    const float* shifts_ = nullptr;
 };
 
 bool is_finite_and_not_negative(std::span<const float> values);

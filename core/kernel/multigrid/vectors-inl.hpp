@@ -20,6 +20,14 @@ using CellDoubles = hn::CappedTag<double, node_count>;
 using CellFloats = hn::CappedTag<float, node_count>;
 using PairFloats = hn::CappedTag<float, 2 * node_count>;
 
+/// Stores the chosen lanes side by side, then anything, and returns how many were chosen. Some
+/// processors are far slower at doing both in one instruction.
+template <class D>
+HWY_INLINE std::size_t store_chosen(D d, hn::Vec<D> lanes, hn::Mask<D> chosen, hn::TFromD<D>* out) {
+    StoreU(Compress(lanes, chosen), d, out);
+    return CountTrue(d, chosen);
+}
+
 /// cell += weight * values
 HWY_INLINE void add_to_cell(double* HWY_RESTRICT cell, const float* HWY_RESTRICT values,
                             hn::Vec<CellDoubles> weight) {

@@ -85,11 +85,11 @@ void Verifier::collect(Index first, std::span<const float> values) {
     }
 }
 
-Verification Verifier::compare() const {
+Verification Verifier::compare(const std::function<void(LineRange)>& release) const {
     std::vector<double> wavenumbers, values;
     for (std::size_t i = 0; i < points_.size(); ++i) {
         if (!std::isnan(values_[i])) {
-            wavenumbers.push_back(sum_->axis.at(points_[i]));
+            wavenumbers.push_back(sum_->axis.wavenumber(points_[i]));
             values.push_back(values_[i]);
         }
     }
@@ -98,12 +98,12 @@ Verification Verifier::compare() const {
     }
     Panel parts = sum_->panel;
     parts.portion_count =
-        std::max(std::min<std::size_t>(parts.lines.size() / 256 + 1, 64), 4 * parts.portion_count);
+        std::max(std::min<std::size_t>(parts.lines.size() / 256 + 1, 64), parts.lines.size() >> 16);
     std::vector<std::vector<DirectSum>> sums(parts.portion_count);
     parallel_for(parts.portion_count, [&](std::size_t part) {
         sum_->checkpoint();
         sums[part] = direct_sum(sum_->model, parts.portion(part), wavenumbers);
-        sum_->release(parts.portion(part));
+        release(parts.portion(part));
     });
 
     Verification result{values.size(), 0, level_, wavenumbers[0]};

@@ -24,8 +24,9 @@ public:
     /// Keeps the sample's values from a tile. Safe on many threads for different tiles.
     void collect(Index first, std::span<const float> values);
 
-    /// Of the points collected, after all tiles. Runs in parallel.
-    [[nodiscard]] Verification compare() const;
+    /// Of the points collected, after all tiles. Runs in parallel, and calls `release` when it is
+    /// done with some lines.
+    [[nodiscard]] Verification compare(const std::function<void(LineRange)>& release) const;
 
 private:
     const PanelSum* sum_;

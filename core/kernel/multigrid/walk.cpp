@@ -29,10 +29,13 @@ struct CellBatch {
     alignas(64) std::array<double, batch_size * node_count> offsets, values, chi;
 };
 
-/// The wavenumbers of a cell's nodes; on grid 0, exactly those of Axis::at.
+/// The wavenumbers of a cell's nodes; on grid 0, exactly those of Axis::wavenumber.
 HWY_INLINE hn::Vec<CellDoubles> node_wavenumbers(const Axis& axis, const CellTables& tables,
                                                  const LineCell& cell, std::size_t node) {
     const CellDoubles d;
+    if (axis.displaced != nullptr && cell.grid == 0) {
+        return LoadU(d, axis.displaced + cell.cell * cell_width(0) + node);
+    }
     const auto first_point = Set(d, static_cast<double>(cell.cell * cell_width(cell.grid)));
     const auto position = Add(first_point, Load(d, &tables.positions[cell.grid][node]));
     return Add(Set(d, axis.start), Mul(position, Set(d, axis.step)));

@@ -21,6 +21,7 @@ constexpr Index most_added_singly = 384;  // lines of a cell, since they too mee
 
 template <class D = PairFloats>
 using Cubic = std::array<hn::Vec<D>, 4>;
+using Lines = std::span<const std::uint32_t>;
 using CubicFloats = hn::CappedTag<float, 4>;
 
 class ZoneAdder {
@@ -39,20 +40,22 @@ public:
           grids_(sums.use(block_grid_, grid)),
           pattern_(static_cast<std::size_t>(grid - block_grid_ + cells_.size()) / 2) {}
 
-    [[nodiscard]] bool is_crowded(LineRange range) const {
-        return static_cast<Index>(range.size()) > std::min(most_added_singly, 16 + length_ / 16);
+    /// A cell with more lines is crowded.
+    [[nodiscard]] std::size_t most_uncrowded() const {
+        return static_cast<std::size_t>(std::min(most_added_singly, 16 + length_ / 16));
     }
     [[nodiscard]] bool can_scan() const { return length_ <= longest_scan; }
 
-    void add_each(LineRange range) {
-        float* points = range.size() > 0 ? sums_.use_points() : nullptr;
-        for (std::size_t first = range.first; first < range.end; first += batch_size) {
-            const std::size_t count = std::min(batch_size, range.end - first);
-            find_edges(first, count);
-            store_cubics<false>(first, count, 0);
+    void add_each(Lines which) {
+        float* points = which.empty() ? nullptr : sums_.use_points();
+        for (std::size_t first = 0; first < which.size(); first += batch_size) {
+            const std::size_t count = std::min(batch_size, which.size() - first);
+            gather(which.subspan(first, count));
+            find_edges(count);
+            store_cubics<false>(count, 0);
             for (std::size_t i = 0; i < count; i += lines_in_a_pattern) {
                 const LineRange part{i, std::min(count, i + lines_in_a_pattern)};
-                descend_to_edges(first, part);
+                descend_to_edges(which.subspan(first), part);
                 if (!edge_.is_cutoff) {
                     add_pattern<true, true>(part, points);
                 } else if (edge_.offset > 0) {
@@ -65,38 +68,54 @@ public:
     }
 
     /// For the lines of one cell.
-    void add_together(LineRange range, Index cell) {
+    void add_together(Lines which, Index cell) {
         sums_.use(0, grid_);
         buckets_.resize(8 * static_cast<std::size_t>(length_ + 32));
         const Index zone_start = (cell + cells_.first) * cell_width(grid_);
-        for (std::size_t first = range.first; first < range.end; first += batch_size) {
-            const std::size_t count = std::min(batch_size, range.end - first);
-            find_edges(first, count);
-            store_cubics<true>(first, count, zone_start - origin_);
+        for (std::size_t first = 0; first < which.size(); first += batch_size) {
+            const std::size_t count = std::min(batch_size, which.size() - first);
+            gather(which.subspan(first, count));
+            find_edges(count);
+            store_cubics<true>(count, zone_start - origin_);
             scan(count, zone_start);
         }
     }
 
 private:
+    /// Copies a batch's lines side by side, and repeats the last to fill a vector.
+    void gather(Lines which) {
+        const auto copy = [which](const auto* from, auto& to) HWY_ATTR {
+            for (std::size_t i = 0; i < which.size(); ++i) {
+                to[i] = from[which[i]];
+            }
+            std::fill_n(&to[which.size()], lines_in_a_pattern, from[which.back()]);
+        };
+        copy(lines_.centre.data(), centres_);
+        if (edge_.is_cutoff) {
+            copy(lines_.wavenumber, wavenumbers_);
+        }
+        for (std::size_t term = 0; term < lines_.term_count; ++term) {
+            copy(lines_.wing[term].data(), coefficients_[term]);
+        }
+    }
+
     /// Whether a point is right of a line's edge, rounding exactly as the direct sum does.
     [[nodiscard]] bool is_beyond_edge(std::size_t line, Index point) const {
-        const double x = lines_.axis.at(point);
+        const double x = lines_.axis.wavenumber(point);
         if (edge_.is_cutoff) {
-            return x > lines_.wavenumber[line] + edge_.offset;
+            return x > wavenumbers_[line] + edge_.offset;
         }
-        const double offset = x - lines_.centre[line];
+        const double offset = x - centres_[line];
         return edge_.offset > 0 ? offset > edge_.offset : offset >= edge_.offset;
     }
 
     /// Fills edges_ and roots_.
-    void find_edges(std::size_t first, std::size_t count) {
+    void find_edges(std::size_t count) {
         const CellDoubles d;
         const hn::Rebind<float, CellDoubles> floats;
         const hn::Rebind<std::int32_t, CellDoubles> integers;
-        const double* centres = &lines_.centre[first];
-        alignas(64) std::array<double, batch_size> spare;
-        const double* anchors =
-            edge_.is_cutoff ? lines_.readable_wavenumbers(first, count, spare) : centres;
+        const double* centres = centres_.data();
+        const double* anchors = edge_.is_cutoff ? wavenumbers_.data() : centres;
 
         const auto zero_at = Set(d, lines_.axis.at(origin_) - edge_.offset);
         const auto scale = Set(d, lines_.points_per_unit);
@@ -109,19 +128,17 @@ private:
             Store(DemoteTo(integers, edge), integers, &edges_[i]);
             Store(DemoteTo(floats, Sub(root, edge)), floats, &roots_[i]);
             const auto from_midway = Abs(Sub(Sub(edge, position), Set(d, 0.5)));
-            if (HWY_UNLIKELY(!AllFalse(d, Gt(from_midway, sure)))) {
-                settle_ties(first, i, std::min(count, i + Lanes(d)));
+            if (HWY_UNLIKELY(shifts_ != nullptr || !AllFalse(d, Gt(from_midway, sure)))) {
+                settle_edges(i, std::min(count, i + Lanes(d)));
             }
         }
     }
 
-    /// For edges within rounding of a point.
-    HWY_NOINLINE void settle_ties(std::size_t first, std::size_t from, std::size_t to) {
+    /// For edges within rounding of a point, and for points that are displaced.
+    HWY_NOINLINE void settle_edges(std::size_t from, std::size_t to) {
         for (std::size_t i = from; i < to; ++i) {
             const Index point = origin_ + edges_[i];
-            const int move = !is_beyond_edge(first + i, point)      ? 1
-                             : is_beyond_edge(first + i, point - 1) ? -1
-                                                                    : 0;
+            const int move = !is_beyond_edge(i, point) ? 1 : is_beyond_edge(i, point - 1) ? -1 : 0;
             edges_[i] += move;
             roots_[i] -= static_cast<float>(move);
         }
@@ -130,7 +147,7 @@ private:
     /// Fills cubics_, in lengths of the zone from its start if `shared`, else from each line's
     /// edge.
     template <bool shared>
-    void store_cubics(std::size_t first, std::size_t count, Index zone_start) {
+    void store_cubics(std::size_t count, Index zone_start) {
         const PairFloats d;
         const hn::RebindToSigned<PairFloats> di;
         for (std::size_t i = 0; i < count; i += Lanes(d)) {
@@ -144,7 +161,7 @@ private:
                 auto c0 = Zero(d), c1 = c0, c2 = c0,
                      c3 = c0;  // an array would not stay in registers
                 for (std::size_t term = 0; term < lines_.term_count; ++term) {
-                    const auto coefficient = LoadU(d, &lines_.wing[term][first + i]);
+                    const auto coefficient = LoadU(d, &coefficients_[term][i]);
                     const std::array<float, 4>& cubic = sides_[side][term];
                     c0 = MulAdd(coefficient, Set(d, cubic[0]), c0);
                     c1 = MulAdd(coefficient, Set(d, cubic[1]), c1);
@@ -180,6 +197,12 @@ private:
         return evaluate(cubic, Mul(places, Set(d, per_length_)));
     }
 
+    /// For consecutive points, from this place in the tile on.
+    [[nodiscard]] HWY_INLINE hn::Vec<PairFloats> displaced(hn::Vec<PairFloats> places,
+                                                           std::size_t place) const {
+        return shifts_ != nullptr ? Add(places, LoadU(PairFloats(), shifts_ + place)) : places;
+    }
+
     /// Adds a cubic whose variable starts at the point `zero`.
     HWY_INLINE void add_cubic(const float* cubic, Index zero, int grid, Index cell) const {
         const CellFloats d;
@@ -192,14 +215,14 @@ private:
         add_to_cell(grids_[grid].cell(cell), values.data(), Set(CellDoubles(), 1));
     }
 
-    /// The pattern of some lines of the batch at `first`: the block of points that holds the edge,
+    /// The pattern of some lines of the batch: the block of points that holds the edge,
     /// the sibling of the cell that holds it on each grid, and the zone's other cells.
-    void descend_to_edges(std::size_t first, LineRange part) {
+    void descend_to_edges(Lines batch, LineRange part) {
         alignas(64) ForEachLine<std::int32_t> first_cells{};
         const Index to_first = cells_.first - cell_of(origin_, grid_);
         for (std::size_t i = 0; i < part.size(); ++i) {
             first_cells[i] = static_cast<std::int32_t>(
-                cell_of(lines_.home(first + part.first + i), grid_) + to_first);
+                cell_of(lines_.home(batch[part.first + i]), grid_) + to_first);
         }
         const Integers d;
         const auto set = [&](Index value)
@@ -229,28 +252,28 @@ private:
         const PairFloats d;
         const auto per_length = Set(d, per_length_);
         const auto block_size = static_cast<std::size_t>(cell_width(block_grid_));
-        const Tile tile = sums_.tile();
         const std::span pairs(pattern_);
         double* const sums = grids_[0].values;
         for (std::size_t line = 0; line < part.size(); ++line) {
             const std::size_t i = part.first + line;
             const Cubic<> left = broadcast(d, &cubics_[0][4 * i]);
             const Cubic<> right = broadcast(d, &cubics_[1][4 * i]);
-            const auto value_at = [&](hn::Vec<PairFloats> places) HWY_ATTR {
-                const auto y = Mul(places, per_length);
+            const auto value_at = [&](hn::Vec<PairFloats> places, hn::Vec<PairFloats> y) HWY_ATTR {
                 return IfThenElse(Lt(places, Set(d, -0.5F)), has_left ? evaluate(left, y) : Zero(d),
                                   has_right ? evaluate(right, y) : Zero(d));
             };
-            float* block =
-                points + std::min<std::uint64_t>(origin_ + blocks_[line] - tile.first, tile.size());
+            const std::size_t start = sums_.place_of(origin_ + blocks_[line]);
+            float* block = points + start;
             auto places = Add(Iota(d, 0), Set(d, static_cast<float>(blocks_[line] - edges_[i])));
             for (std::size_t at = 0; at < block_size; at += Lanes(d)) {
-                Store(Add(Load(d, block + at), value_at(places)), d, block + at);
+                const auto y = Mul(displaced(places, start + at), per_length);
+                Store(Add(Load(d, block + at), value_at(places, y)), d, block + at);
                 places = Add(places, Set(d, static_cast<float>(Lanes(d))));
             }
             for (const CellPair& pair : pairs) {
                 add_to_pair(pair, line, sums, [&](std::size_t lane) HWY_ATTR {
-                    return value_at(places_of(d, pair, line, lane));
+                    const auto nodes = places_of(d, pair, line, lane);
+                    return value_at(nodes, Mul(nodes, per_length));
                 });
             }
         }
@@ -337,7 +360,8 @@ private:
                 LoadInterleaved4(d, &cubics[4 * i], c[0], c[1], c[2], c[3]);
                 const auto places =
                     Add(Iota(d, 0), Set(d, static_cast<float>(place + static_cast<Index>(i))));
-                Store(evaluate(d, c, places), d, &values[i]);
+                Store(evaluate(d, c, displaced(places, sums_.place_of(zone_start + place) + i)), d,
+                      &values[i]);
             }
             const Index cell = cell_of(zone_start + place, 0);
             add_to_cell(grids_[0].cell(cell), values.data(), Set(CellDoubles(), 1));
@@ -355,11 +379,17 @@ private:
     const Index origin_;  // a point at or before the tile, on a border of the zone's cells
     const int block_grid_;
     TileSums& sums_;
+    const float* const shifts_ = sums_.shifts();
     const GridSums* const grids_;
     std::vector<CellPair> pattern_;
     alignas(64) ForEachLine<std::int32_t> blocks_{};  // their first points
     const std::array<std::array<float, node_count>, grid_count>& nodes_ =
         cell_tables().single_positions;
+
+    template <class T>
+    using Column = std::array<T, batch_size + lines_in_a_pattern>;
+    Column<double> centres_, wavenumbers_;
+    std::array<Column<float>, MARFA_MAX_WING_TERMS> coefficients_;
 
     // For each line of a batch: its first point right of the edge, from the origin; where the
     // variable of its cubics is zero, in points from there; and the cubics on the left and right.
@@ -369,27 +399,45 @@ private:
     std::vector<float> buckets_;  // all zero between scans
 };
 
-void add_zone_cells(const PreparedLines& lines, const Moments& moments, const Zone& zone,
-                    int zone_grid, Index first, Index end, TileSums& sums, Walk& walk) {
-    const LineRange all = moments.lines_of(first, end);
-    if (all.first == all.end) {
+void walk_zone(Lines which, const Zone& zone, int zone_grid, Walk& walk) {
+    for (const std::size_t line : which) {
+        walk.add_cells({line, line + 1}, zone_grid, zone.cells);
+    }
+}
+
+void add_zone_lines(const PreparedLines& lines, Lines which, const Zone& zone, int zone_grid,
+                    TileSums& sums, Walk& walk) {
+    if (which.empty() || !zone.sides) {
+        walk_zone(which, zone, zone_grid, walk);
         return;
     }
     ZoneAdder adder(lines, zone, zone_grid, sums);
-    std::size_t waiting = all.first;
-    for (Index cell = first; cell < end; ++cell) {
-        const LineRange range = moments.lines_of(cell, cell + 1);
-        if (adder.is_crowded(range)) {
-            adder.add_each({waiting, range.first});
-            if (adder.can_scan()) {
-                adder.add_together(range, cell);
-            } else {
-                walk.add_cells(range, zone_grid, zone.cells);
-            }
-            waiting = range.end;
+    const auto cell_of_line = [&](std::size_t line) {
+        return cell_of(lines.home(line), zone_grid);
+    };
+    // A crowded cell holds some line whose index is a multiple of this, and the one so far on.
+    const std::size_t stride = adder.most_uncrowded() / 2;
+    std::size_t waiting = 0;
+    for (std::size_t i = 0; i + stride < which.size(); i += stride) {
+        const Index cell = cell_of_line(which[i]);
+        if (i < waiting || cell != cell_of_line(which[i + stride])) {
+            continue;
+        }
+        const auto first_in = [&](Index wanted) {
+            return std::partition_point(which.begin(), which.end(), [&](std::size_t line) {
+                return cell_of_line(line) < wanted;
+            });
+        };
+        const Lines own(first_in(cell), first_in(cell + 1));
+        if (own.size() > adder.most_uncrowded()) {
+            const auto first = static_cast<std::size_t>(own.data() - which.data());
+            adder.add_each(which.subspan(waiting, first - waiting));
+            adder.can_scan() ? adder.add_together(own, cell)
+                             : walk_zone(own, zone, zone_grid, walk);
+            waiting = first + own.size();
         }
     }
-    adder.add_each({waiting, all.end});
+    adder.add_each(which.subspan(waiting));
 }
 
 }  // namespace marfa::multigrid::HWY_NAMESPACE
@@ -398,9 +446,9 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace marfa::multigrid {
 
-void add_zone(const PreparedLines& lines, const Moments& moments, const Zone& zone, int zone_grid,
-              Index first, Index end, TileSums& sums, Walk& walk) {
-    MARFA_DISPATCH(add_zone_cells)(lines, moments, zone, zone_grid, first, end, sums, walk);
+void add_zone(const PreparedLines& lines, std::span<const std::uint32_t> which, const Zone& zone,
+              int zone_grid, TileSums& sums, Walk& walk) {
+    MARFA_DISPATCH(add_zone_lines)(lines, which, zone, zone_grid, sums, walk);
 }
 
 }  // namespace marfa::multigrid

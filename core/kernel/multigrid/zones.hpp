@@ -6,14 +6,13 @@
 // nothing is ever subtracted.
 #pragma once
 
-#include "kernel/multigrid/moments.hpp"
 #include "kernel/multigrid/walk.hpp"
 
 namespace marfa::multigrid {
 
-/// Adds a zone that has cubics, for the lines of the zone grid's cells from `first` to before
-/// `end`. A crowded cell whose zone is too long to scan goes to `walk`.
-void add_zone(const PreparedLines& lines, const Moments& moments, const Zone& zone, int zone_grid,
-              Index first, Index end, TileSums& sums, Walk& walk);
+/// Adds a zone of these lines, which ascend. A zone without cubics goes to `walk`, and so does a
+/// crowded cell whose zone is too long to scan.
+void add_zone(const PreparedLines& lines, std::span<const std::uint32_t> which, const Zone& zone,
+              int zone_grid, TileSums& sums, Walk& walk);
 
 }  // namespace marfa::multigrid

@@ -2,6 +2,7 @@
 
 #include "kernel/lines/line_columns.hpp"
 #include "kernel/multigrid/prepared_lines.hpp"
+#include "kernel/spectroscopy/batch_lines.hpp"
 #include "kernel/spectroscopy/line_widths.hpp"
 #include "kernel/spectroscopy/undeclared.hpp"
 
@@ -147,6 +148,7 @@ LevelLines::LevelLines(const Absorber& absorber, const GasLevel& gas, double low
     if (wings_ != nullptr && !traits_.has_line_breakpoints) {
         find_wing_powers();
     }
+    find_bounds();
     if (checks == Checks::breakpoints && absorber.finds_breakpoints) {
         find_breakpoints();
     }
@@ -195,6 +197,24 @@ void LevelLines::find_wing_powers() {
     traits_.wing_powers.emplace(powers.begin(), powers.end());
 }
 
+void LevelLines::find_bounds() {
+    marfa_voigt_bounds bounds{};
+    if (const auto* table = find_in_shape<marfa_shape_bounds>(MARFA_SHAPE_BOUNDS)) {
+        if (table->get == nullptr) {
+            blame(*absorber_->shape, "has no callback for its bounds");
+        }
+        table->get(shape_self_, &bounds);
+    }
+    if (bounds.lowest == 0) {
+        return;
+    }
+    if (!(0 < bounds.lowest && bounds.lowest <= bounds.highest && bounds.doppler_share >= 0 &&
+          std::isfinite(bounds.highest + bounds.doppler_share))) {
+        blame(*absorber_->shape, "declared bounds that are negative, out of order or not finite");
+    }
+    traits_.bounds = bounds;
+}
+
 void LevelLines::add_line_breakpoints(const void* state, std::vector<double>& to) const {
     append_breakpoints(*absorber_->shape, of_shape(line_breakpoints_->list), state, to);
 }
@@ -215,6 +235,31 @@ void LevelLines::broaden(const marfa_lines& lines, double* half_widths, double* 
     }
 }
 
+void LevelLines::outline(const marfa_lines& lines, const multigrid::LineOutlines& out) const {
+    evaluate_intensities(*absorber_, *gas_, lines, out.strength);
+    if (const double threshold = absorber_->intensity_threshold; threshold > 0) {
+        std::replace_if(
+            out.strength, out.strength + lines.count,
+            [threshold](double strength) { return std::abs(strength) < threshold; }, 0);
+    }
+    if (factor_ != nullptr) {
+        factor_->divide({lines.wavenumber, lines.count}, out.strength);
+    }
+    marfa_lines basic = lines;
+    basic.extra_count = absorber_->uses_broadening_columns ? lines.extra_count : 0;
+    compute_widths(gas_->level, basic, doppler_factors_.data(), out.lorentz, out.doppler,
+                   out.centre);
+    if (absorber_->broadening != nullptr) {
+        broaden(lines, out.lorentz, out.centre);
+    }
+}
+
+void LevelLines::outline(std::size_t first, std::size_t count,
+                         const multigrid::LineOutlines& out) const {
+    std::vector<const double*> extras;
+    outline(lines::slice(absorber_->lines, first, count, extras), out);
+}
+
 void LevelLines::prepare(const multigrid::LineBatch& batch) const {
     alignas(64) std::array<double, multigrid::LineBatch::capacity> lorentz;
     alignas(64) std::array<double, multigrid::LineBatch::capacity> doppler;
@@ -223,24 +268,9 @@ void LevelLines::prepare(const multigrid::LineBatch& batch) const {
 
 void LevelLines::prepare(const multigrid::LineBatch& batch, double* lorentz,
                          double* doppler) const {
-    std::vector<const double*> extras;
-    const marfa_lines lines = lines::slice(absorber_->lines, batch.first, batch.count, extras);
-    evaluate_intensities(*absorber_, *gas_, lines, batch.strength);
-    if (const double threshold = absorber_->intensity_threshold; threshold > 0) {
-        std::replace_if(
-            batch.strength, batch.strength + batch.count,
-            [threshold](double strength) { return std::abs(strength) < threshold; }, 0);
-    }
-    if (factor_ != nullptr) {
-        factor_->divide({lines.wavenumber, lines.count}, batch.strength);
-    }
-
-    marfa_lines basic = lines;
-    basic.extra_count = absorber_->uses_broadening_columns ? lines.extra_count : 0;
-    compute_widths(gas_->level, basic, doppler_factors_.data(), lorentz, doppler, batch.centre);
-    if (absorber_->broadening != nullptr) {
-        broaden(lines, lorentz, batch.centre);
-    }
+    const BatchLines own(absorber_->lines, batch);
+    const marfa_lines& lines = own.view();
+    outline(lines, {batch.strength, batch.centre, lorentz, doppler});
     std::fill_n(batch.core_half_width, batch.count, 0.0);
     const marfa_line_widths widths{lorentz, doppler, batch.centre, batch.core_half_width};
     absorber_->shape->call(of_shape(shape_->prepare), &gas_->level, &lines, &widths, batch.states);
@@ -288,6 +318,10 @@ void LevelLines::shape(const marfa_rows& rows, const float* offsets, float* valu
 
 void LevelLines::shape_magnitudes(const marfa_rows& rows, const double* offsets,
                                   double* values) const {
+    if (!traits_.has_signed_terms) {
+        LineModel::shape_magnitudes(rows, offsets, values);
+        return;
+    }
     absorber_->shape->call(of_shape(terms_->magnitudes), &rows, offsets, values);
     require_finite(*absorber_->shape, rows.count * rows.length, offsets, values);
 }

@@ -40,6 +40,8 @@ public:
                                    float* const* coefficients) const override;
     void shape_magnitudes(const marfa_rows& rows, const double* offsets,
                           double* values) const override;
+    void outline(std::size_t first, std::size_t count,
+                 const multigrid::LineOutlines& out) const override;
     void add_line_breakpoints(const void* state, std::vector<double>& to) const override;
 
     /// As prepare(batch), and also gives the half-widths that the shape was told, in cm-1.
@@ -64,6 +66,8 @@ private:
     void add_breakpoints(std::span<const double> offsets);
     void find_breakpoints();
     void find_wing_powers();
+    void find_bounds();
+    void outline(const marfa_lines& lines, const multigrid::LineOutlines& out) const;
     void broaden(const marfa_lines& lines, double* half_widths, double* centres) const;
 
     const Absorber* absorber_;

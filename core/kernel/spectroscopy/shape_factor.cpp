@@ -80,9 +80,8 @@ void ShapeFactor::divide(std::span<const double> wavenumbers, double* strengths)
     }
 }
 
-void ShapeFactor::multiply(std::int64_t first, std::span<float> values,
-                           const std::function<double(std::int64_t)>& wavenumber_of,
-                           std::int64_t point_count) const {
+void ShapeFactor::multiply(const multigrid::Axis& axis, std::int64_t first,
+                           std::span<float> values) const {
     const std::int64_t end = first + std::ssize(values);
     // Runs are halved until the factor is straight over them, or each point is a sample.
     const auto multiply_run = [&](const auto& again, std::int64_t start, std::int64_t length) {
@@ -94,8 +93,9 @@ void ShapeFactor::multiply(std::int64_t first, std::span<float> values,
         std::array<double, samples> wavenumbers{};
         std::array<double, samples> factors{};
         for (std::size_t i = 0; i < samples; ++i) {
-            const std::int64_t point = start + stride * static_cast<std::int64_t>(i);
-            wavenumbers[i] = wavenumber_of(std::min(point, point_count - 1));
+            const std::int64_t point =
+                std::min(start + stride * static_cast<std::int64_t>(i), axis.count - 1);
+            wavenumbers[i] = stride == 1 ? axis.wavenumber(point) : axis.at(point);
         }
         evaluate(wavenumbers, factors.data());
         float* const out = &values[from - first];
@@ -104,12 +104,14 @@ void ShapeFactor::multiply(std::int64_t first, std::span<float> values,
             for (int i = 0; i < count; ++i) {
                 out[i] = static_cast<float>(out[i] * factors[skipped + i]);
             }
-        } else if (start + length < point_count && is_straight(factors)) {
+        } else if (start + length < axis.count && is_straight(factors)) {
             const auto base = static_cast<float>(factors.front());
             const auto slope = static_cast<float>((factors.back() - factors.front()) /
                                                   static_cast<double>(length));
+            static constexpr std::array<float, longest_run> none{};
+            const float* shifts = axis.shifts != nullptr ? axis.shifts + from : none.data();
             for (int i = 0; i < count; ++i) {
-                out[i] *= base + slope * static_cast<float>(skipped + i);
+                out[i] *= base + slope * (static_cast<float>(skipped + i) + shifts[i]);
             }
         } else {
             again(again, start, length / 2);

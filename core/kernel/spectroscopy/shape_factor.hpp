@@ -1,11 +1,11 @@
 // The factor by which a shape differs from a simpler one (marfa.shape_factor/1).
 #pragma once
 
+#include "kernel/multigrid/axis.hpp"
 #include "kernel/spectroscopy/absorber.hpp"
 
 #include <marfa/abi/shape_factor.h>
 
-#include <functional>
 #include <span>
 
 namespace marfa::spectroscopy {
@@ -28,9 +28,7 @@ public:
 
     /// Multiplies the values at the points from `first` on. What a point is multiplied by, within
     /// 1e-6 of the factor, does not depend on which others come with it.
-    void multiply(std::int64_t first, std::span<float> values,
-                  const std::function<double(std::int64_t)>& wavenumber_of,
-                  std::int64_t point_count) const;
+    void multiply(const multigrid::Axis& axis, std::int64_t first, std::span<float> values) const;
 
 private:
     void evaluate(std::span<const double> wavenumbers, double* values) const;

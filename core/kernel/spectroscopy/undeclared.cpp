@@ -61,8 +61,7 @@ Values undeclared_in_line(const LineModel& model, std::size_t line) {
         model.shape_magnitudes({state.data(), &only, 1, count}, offsets, values);
     });
     const double low = -std::clamp(centre, traits.cutoff / 100, traits.cutoff);
-    return offsets_found({shape, traits.has_signed_terms ? size : absolute(shape), low,
-                          traits.cutoff, declared, width});
+    return offsets_found({shape, size, low, traits.cutoff, declared, width});
 }
 
 }  // namespace

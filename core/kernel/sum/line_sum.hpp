@@ -2,10 +2,9 @@
 #pragma once
 
 #include "kernel/lines/line_store.hpp"
-#include "kernel/multigrid/logarithmic.hpp"
 #include "kernel/multigrid/verification.hpp"
 #include "kernel/spectroscopy/absorber.hpp"
-#include "kernel/sum/grid.hpp"
+#include "kernel/sum/segments.hpp"
 #include "kernel/sum/tiles.hpp"
 
 namespace marfa::sum {
@@ -22,7 +21,15 @@ struct Job {
 /// Working memory, which one sum after another may use.
 struct Workspace {
     std::vector<multigrid::ThreadMemory> threads;
-    std::vector<multigrid::PanelMemory> panels;
+    std::vector<multigrid::PortionMemory> portions;
+};
+
+/// The part of a piece that lies in one panel.
+struct Task {
+    std::size_t level;
+    const Segment* segment;
+    const multigrid::Panel* panel;
+    multigrid::PointRange points;  // on the segment's axis
 };
 
 class LineSum {
@@ -44,8 +51,13 @@ public:
     [[nodiscard]] std::vector<Piece> divide(std::span<const Piece> pieces,
                                             std::size_t worker_count) const;
 
-    /// From now on, frees the pages of the absorber's lines in this mapped store after each use.
-    void release_from(const lines::LineStore& store) { mapped_ = &store; }
+    /// From now on, the absorber's lines stream from this mapped store: a portion of them is used
+    /// for a group of levels, and its pages are then freed. A group's sums may take `spare_bytes`
+    /// beyond working_memory().
+    void release_from(const lines::LineStore& store, std::uint64_t spare_bytes = 0) {
+        mapped_ = &store;
+        spare_bytes_ = spare_bytes;
+    }
 
     /// Sentences on why levels will be slow, from planning the sum for a stretch of the lines.
     [[nodiscard]] std::vector<std::string> slow_paths() const;
@@ -54,39 +66,18 @@ public:
     [[nodiscard]] std::uint64_t working_memory(std::size_t thread_count) const;
 
 private:
-    /// A part of the grid that is even in some coordinate: the whole of it, or one octave.
-    struct Segment {
-        multigrid::Axis axis;
-        multigrid::Index first_point = 0;  // in the grid
-        std::optional<multigrid::Octave> octave = {};
-        std::vector<multigrid::Panel> panels = {};
-        multigrid::Index first_factored = 0;  // from this point on, the shape's factor serves
+    class Schedule;
 
-        [[nodiscard]] double wavenumber_at(double x) const {
-            return octave ? octave->wavenumber_at(x) : x;
-        }
-    };
-
-    /// The part of a piece that lies in one panel.
-    struct Task {
-        std::size_t level;
-        const Segment* segment;
-        const multigrid::Panel* panel;
-        multigrid::PointRange points;  // in the segment
-    };
-
-    class TaskSum;
-
-    /// Finds the segment's first_factored, and makes it a border between panels.
-    void split_where_factored(Segment& segment) const;
-
+    void release(multigrid::LineRange lines) const;
+    [[noreturn]] void refuse(const Task& not_finite) const;
+    [[nodiscard]] std::size_t levels_in_a_group() const;
     [[nodiscard]] std::vector<Task> tasks_of(std::span<const Piece> pieces) const;
 
     Job job_;
     std::vector<Segment> segments_;
     Workspace* workspace_;
     const lines::LineStore* mapped_ = nullptr;
-    bool has_portions_ = false;  // then threads share one panel; otherwise each takes its own
+    std::uint64_t spare_bytes_ = 0;
 };
 
 }  // namespace marfa::sum

@@ -14,9 +14,6 @@ std::vector<std::string> LineSum::slow_paths() const {
         return {"every line is evaluated at every point, for 'method: direct'"};
     }
     const Segment& segment = segments_.back();
-    if (segment.octave) {
-        return {"whole lines are walked, for a grid of constant 'resolving_power'"};
-    }
     std::vector<std::string> sentences;
     const bool is_factored = segment.first_factored < segment.axis.count;
     if (is_factored && segment.first_factored > 0) {
@@ -42,7 +39,7 @@ std::vector<std::string> LineSum::slow_paths() const {
         const spectroscopy::LevelLines lines(
             job_.absorber, gas, low, high, spectroscopy::LevelLines::Checks::breakpoints,
             is_factored ? &factor.emplace(*job_.absorber.shape, gas.level, low, high) : nullptr);
-        summation.prepare(lines, {first, first + count}, segment.axis, panel.points, 1);
+        summation.prepare(lines, {{first, first + count}}, segment.axis, panel.points);
         ++level_counts[summation.slow_path()];
     }
     level_counts.erase("");

@@ -1,4 +1,4 @@
-/* Two optional interfaces that make a shape as fast as the built-in Voigt. The rules of shape.h
+/* Three optional interfaces that make a shape as fast as the built-in Voigt. The rules of shape.h
  * hold here too. The host trusts what they say; `--verify` checks the result. */
 #ifndef MARFA_ABI_SHAPE_SPEED_H
 #define MARFA_ABI_SHAPE_SPEED_H
@@ -43,5 +43,23 @@ typedef struct marfa_shape_wings {
                            float* const* coefficients, marfa_wing_limits* limits,
                            marfa_error* error);
 } marfa_shape_wings;
+
+/* The shape of every line lies between `lowest` and `highest` times a Voigt profile, at every
+ * offset within the cut-off; with signed terms, its magnitude does. That profile has the centre and
+ * the Lorentz half-width that `prepare` is given, and `doppler_share` times the Doppler half-width.
+ */
+typedef struct marfa_voigt_bounds {
+    double lowest; /* 0 means that there are no such bounds */
+    double highest;
+    double doppler_share; /* 1, or 0 for a Lorentzian */
+} marfa_voigt_bounds;
+
+#define MARFA_SHAPE_BOUNDS "marfa.shape_bounds/1"
+
+/* With bounds, the host leaves out the lines of a long list that cannot matter at a level. A shape
+ * that moves the centre has none. */
+typedef struct marfa_shape_bounds {
+    void (*get)(void* self, marfa_voigt_bounds* bounds);
+} marfa_shape_bounds;
 
 #endif

@@ -11,6 +11,7 @@
 //     std::vector<int> wing_powers() const;
 //     WingLimits expand_wings(std::span<const State>, double unit, float* const* coefficients)
 //     const;
+//     VoigtBounds voigt_bounds() const;
 //     std::uint32_t term_flags() const;   // with:
 //     void magnitudes(const Rows<State>&, const double* offsets, double* values) const;
 //     std::vector<double> line_breakpoints(const State&) const;
@@ -27,6 +28,7 @@ namespace marfa::sdk {
 
 using LineWidths = marfa_line_widths;
 using WingLimits = marfa_wing_limits;
+using VoigtBounds = marfa_voigt_bounds;
 
 /// `count` rows of `length` offsets; row r belongs to the line (*this)[r].
 template <class State>
@@ -59,6 +61,13 @@ const void* shape_detail_interface([[maybe_unused]] std::string_view id) {
             }};
         if (id == MARFA_SHAPE_TERMS) {
             return &terms;
+        }
+    }
+    if constexpr (requires(const T& plugin) { plugin.voigt_bounds(); }) {
+        static constexpr marfa_shape_bounds bounds{
+            [](void* self, VoigtBounds* out) { *out = object<T>(self).voigt_bounds(); }};
+        if (id == MARFA_SHAPE_BOUNDS) {
+            return &bounds;
         }
     }
     if constexpr (requires(const T& plugin, const State& line) { plugin.line_breakpoints(line); }) {

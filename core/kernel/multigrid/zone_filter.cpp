@@ -1,0 +1,123 @@
+#include "kernel/multigrid/zone_filter.hpp"
+
+#include <marfa/sdk/simd.hpp>
+
+#include <numeric>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernel/multigrid/zone_filter.cpp"
+#include <hwy/foreach_target.h>
+
+#include "kernel/multigrid/vectors-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace marfa::multigrid::HWY_NAMESPACE {
+
+/// From the coarsest grid down, each cell adds the least of its values to its parent's bound.
+/// `floors` has room for the tile's cells of the finest grid.
+void find_floors(const TileSums& sums, int finest, float* floors) {
+    const CellDoubles d;
+    const Tile& tile = sums.tile();
+    floors[0] = 0;
+    for (int grid = std::max(tile.grid, sums.coarsest_used()); grid >= finest; --grid) {
+        const Index first = cell_of(tile.first, grid);
+        for (Index i = std::max<Index>(1, cell_of(tile.size(), grid)); i-- > 0;) {
+            const double* values = sums.on(grid).cell(first + i);
+            auto least = Load(d, values);
+            for (std::size_t node = Lanes(d); node < node_count; node += Lanes(d)) {
+                least = Min(least, Load(d, values + node));
+            }
+            floors[i] =
+                floors[i / 2] + std::max(0.0F, static_cast<float>(GetLane(MinOfLanes(d, least))));
+        }
+    }
+}
+
+/// Shares each source cell's allowance among its lines. It may write a vector beyond them.
+void spread_thresholds(const Moments& moments, OffsetRange cells, Index first, Index end,
+                       const float* allowances, Index count, float* HWY_RESTRICT thresholds) {
+    const PairFloats d;
+    const Index base = first + cells.last;  // the first cell of the tile
+    const GridMoments& sources = moments.finest();
+    const std::size_t first_line = moments.lines_of(first, end).first;
+    for (Index cell = std::max(first, sources.first); cell < std::min(end, sources.end); ++cell) {
+        float allowance = HUGE_VALF;
+        for (Index offset = cells.first; offset <= cells.last; ++offset) {
+            allowance = std::min(allowance,
+                                 allowances[std::clamp<Index>(cell + offset - base, 0, count - 1)]);
+        }
+        const LineRange own = moments.lines_of(cell, cell + 1);
+        const auto threshold =
+            Set(d, allowance / static_cast<float>(std::max<std::size_t>(1, own.size())));
+        std::size_t line = own.first;
+        do {
+            StoreU(threshold, d, thresholds + (line - first_line));
+            line += Lanes(d);
+        } while (line < own.end);
+    }
+}
+
+/// NaN is kept, so that it reaches the output. It may write a vector beyond those that it returns.
+std::size_t keep_lines(const PreparedLines& lines, LineRange range, const TermPeaks& peaks,
+                       const float* thresholds, std::uint32_t* HWY_RESTRICT kept) {
+    const PairFloats d;
+    const hn::RebindToUnsigned<PairFloats> indices;
+    std::size_t count = 0;
+    for (std::size_t line = range.first; line < range.end; line += Lanes(d)) {
+        auto most = Zero(d);
+        for (std::size_t k = 0; k < lines.term_count; ++k) {
+            most = MulAdd(Abs(LoadU(d, &lines.wing[k][line])), Set(d, peaks[k]), most);
+        }
+        const auto matters = AndNot(Lt(most, LoadU(d, thresholds + (line - range.first))),
+                                    FirstN(d, std::min(Lanes(d), range.end - line)));
+        count += store_chosen(indices, Iota(indices, static_cast<std::uint32_t>(line)),
+                              RebindMask(indices, matters), kept + count);
+    }
+    return count;
+}
+
+}  // namespace marfa::multigrid::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace marfa::multigrid {
+
+ZoneFilter::ZoneFilter(const PreparedLines& lines, const Layout& layout, const Moments& moments,
+                       const TileSums& sums)
+    : lines_(&lines),
+      moments_(&moments),
+      allowances_(std::max<Index>(1, cell_of(sums.tile().size(), layout.zone_grid))) {
+    MARFA_DISPATCH(find_floors)(sums, layout.zone_grid, allowances_.data());
+    // A cell is in the zones of so many source cells. Between its nodes, a sum that they resolve
+    // stays above this share of the least of them.
+    constexpr double least_share = 0.7;
+    Index sharers = 0;
+    for (const Zone& zone : layout.zones) {
+        sharers += zone.cells.size();
+    }
+    const auto factor = static_cast<float>(share * least_share / static_cast<double>(sharers));
+    for (float& allowance : allowances_) {
+        allowance *= factor;
+    }
+}
+
+std::span<const std::uint32_t> ZoneFilter::lines_for(const Zone& zone, Index first, Index end) {
+    constexpr std::size_t padding = 2 * node_count;
+    const LineRange range = moments_->lines_of(first, end);
+    if (kept_.size() < range.size() + padding) {
+        kept_.resize(range.size() + padding);
+        thresholds_.resize(kept_.size());
+    }
+    if (!zone.peaks || range.size() == 0) {
+        std::iota(kept_.data(), kept_.data() + range.size(), range.first);
+        return {kept_.data(), range.size()};
+    }
+    MARFA_DISPATCH(spread_thresholds)
+    (*moments_, zone.cells, first, end, allowances_.data(), std::ssize(allowances_),
+     thresholds_.data());
+    return {kept_.data(), MARFA_DISPATCH(keep_lines)(*lines_, range, *zone.peaks,
+                                                     thresholds_.data(), kept_.data())};
+}
+
+}  // namespace marfa::multigrid
+#endif
