@@ -7,7 +7,7 @@ foreach(name voigt lorentz doppler)
     marfa_add_plugin(shape ${name} SOURCES ${name}.cpp LIBRARIES voigt_family)
 endforeach()
 
-marfa_add_plugin(shape humlicek SOURCES humlicek.cpp)
+marfa_add_plugin(shape humlicek SOURCES humlicek.cpp LIBRARIES marfa_simd)
 
 add_library(collision_profile STATIC collision_profile.cpp collision_columns.cpp collision_shape.cpp
     collision_single.cpp collision_wings.cpp)

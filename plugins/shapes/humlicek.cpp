@@ -1,130 +1,218 @@
 // The Voigt function K(x, y) in the regions of Humlicek and Kuntz, with the borders, coefficients
 // and low-pressure forms of the Fortran MARFA (Shapes.f90, Spectroscopy.f90).
-#include "shapes/each_offset.hpp"
 #include "shapes/pedestal.hpp"
 #include "shapes/voigt_family.hpp"
 
-#include <initializer_list>
+#include <marfa/sdk/simd.hpp>
 
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "shapes/humlicek.cpp"
+#include <hwy/foreach_target.h>
+
+#include <hwy/contrib/math/math-inl.h>
+#include <hwy/highway.h>
+
+#ifndef MARFA_HUMLICEK_ONCE
+#define MARFA_HUMLICEK_ONCE
 namespace marfa::shapes {
-namespace {
-
-using std::numbers::inv_pi;
-using std::numbers::inv_sqrtpi;
 
 constexpr double lorentz_from = 15;   // x
 constexpr double first_from = 15;     // x + y
 constexpr double second_from = 5.5;   // x + y
 constexpr double faint_below = 0.02;  // y
 
+struct HumlicekLine {
+    double lorentz;      // half-width, cm-1
+    double doppler;      // 1/e width, cm-1
+    double per_doppler;  // its inverse
+};
+
+}  // namespace marfa::shapes
+#endif
+
+HWY_BEFORE_NAMESPACE();
+namespace marfa::shapes::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using std::numbers::inv_pi;
+using std::numbers::inv_sqrtpi;
+
+constexpr hn::CappedTag<double, 8> d;
+using Reals = hn::Vec<decltype(d)>;
+
+HWY_INLINE Reals all(double value) {
+    return Set(d, value);
+}
+
+HWY_INLINE Reals all(Reals values) {
+    return values;
+}
+
 /// Highest power first.
-double polynomial(double x, std::initializer_list<double> coefficients) {
-    double sum = 0;
-    for (const double coefficient : coefficients) {
-        sum = sum * x + coefficient;
-    }
+template <class First, class... Rest>
+HWY_INLINE Reals polynomial(Reals x, First first, Rest... rest) {
+    Reals sum = all(first);
+    ((sum = MulAdd(sum, x, all(rest))), ...);
     return sum;
 }
 
-double first_region(double x2, double y) {
-    const double y2 = y * y;
-    return y * (0.2820948 + 0.5641896 * (x2 + y2)) /
-           polynomial(x2, {1, 2 * y2 - 1, polynomial(y2, {1, 1, 0.25})});
+/// Division takes the most time, so it waits until the region is chosen.
+struct Fraction {
+    Reals above, below;
+
+    [[nodiscard]] HWY_INLINE Reals value() const {
+#if HWY_TARGET == HWY_AVX3
+        // From 14 bits of the inverse, a series in their error gives 56, in half the time.
+        const Reals guess{_mm512_rcp14_pd(below.raw)};
+        const Reals error = NegMulAdd(below, guess, all(1));
+        const Reals first = Mul(above, guess);
+        const Reals second = MulAdd(first, error, first);
+        return MulAdd(second, Mul(error, error), second);
+#else
+        return Div(above, below);
+#endif
+    }
+
+    HWY_INLINE void replace(hn::Mask<decltype(d)> where, const Fraction& other) {
+        above = IfThenElse(where, other.above, above);
+        below = IfThenElse(where, other.below, below);
+    }
+};
+
+HWY_INLINE Fraction first_region(Reals x2, Reals y) {
+    const Reals y2 = Mul(y, y);
+    return {Mul(y, polynomial(Add(x2, y2), 0.5641896, 0.2820948)),
+            polynomial(x2, 1, polynomial(y2, 2, -1), polynomial(y2, 1, 1, 0.25))};
 }
 
-double second_region(double x2, double y) {
-    const auto in_y2 = [y](std::initializer_list<double> c) { return polynomial(y * y, c); };
-    return y *
-           polynomial(x2, {0.56419, in_y2({1.69257, -2.53885}), in_y2({1.69257, 0.56419, 2.962}),
-                           in_y2({0.56419, 3.10304, 4.65456, 1.05786})}) /
-           polynomial(x2, {1, in_y2({4, -6}), in_y2({6, -6, 10.5}), in_y2({4, 6, 9, -4.5}),
-                           in_y2({1, 6, 10.5, 4.5, 0.5625})});
+HWY_INLINE Fraction second_region(Reals x2, Reals y) {
+    const auto in_y2 = [y2 = Mul(y, y)](auto... c) HWY_ATTR { return polynomial(y2, c...); };
+    return {Mul(y, polynomial(x2, 0.56419, in_y2(1.69257, -2.53885), in_y2(1.69257, 0.56419, 2.962),
+                              in_y2(0.56419, 3.10304, 4.65456, 1.05786))),
+            polynomial(x2, 1, in_y2(4, -6), in_y2(6, -6, 10.5), in_y2(4, 6, 9, -4.5),
+                       in_y2(1, 6, 10.5, 4.5, 0.5625))};
 }
 
-double third_region(double x2, double y) {
-    const auto in_y = [y](std::initializer_list<double> c) { return polynomial(y, c); };
-    return polynomial(
-               x2,
-               {in_y({0.564224, 0.971457e-3}), in_y({2.25689, 7.56186, 1.66203, -0.128922}),
-                in_y({3.38534, 22.6798, 52.8454, 42.5683, 18.546, 4.58029}),
-                in_y({2.25689, 22.6778, 100.705, 247.198, 336.364, 220.843, -2.34403, -60.5644}),
-                in_y({0.564224, 7.55895, 49.5213, 204.510, 581.746, 1174.8, 1678.33, 1629.76,
-                      973.778, 272.102})}) /
-           polynomial(
-               x2,
-               {1, in_y({5, 13.3988, 1.49645}), in_y({10, 53.5952, 92.7586, 55.0293, 22.0353}),
-                in_y({10, 80.3928, 269.292, 479.258, 497.302, 308.186, 78.866}),
-                in_y({5, 53.5952, 266.299, 793.427, 1549.68, 2037.31, 1758.34, 902.306, 211.678}),
-                in_y({1, 13.3988, 88.2674, 369.199, 1074.41, 2256.98, 3447.63, 3764.97, 2802.87,
-                      1280.83, 272.102})});
+HWY_INLINE Fraction third_region(Reals x2, Reals y) {
+    const auto in_y = [y](auto... c) HWY_ATTR { return polynomial(y, c...); };
+    return {
+        polynomial(x2, in_y(0.564224, 0.971457e-3), in_y(2.25689, 7.56186, 1.66203, -0.128922),
+                   in_y(3.38534, 22.6798, 52.8454, 42.5683, 18.546, 4.58029),
+                   in_y(2.25689, 22.6778, 100.705, 247.198, 336.364, 220.843, -2.34403, -60.5644),
+                   in_y(0.564224, 7.55895, 49.5213, 204.510, 581.746, 1174.8, 1678.33, 1629.76,
+                        973.778, 272.102)),
+        polynomial(x2, 1, in_y(5, 13.3988, 1.49645), in_y(10, 53.5952, 92.7586, 55.0293, 22.0353),
+                   in_y(10, 80.3928, 269.292, 479.258, 497.302, 308.186, 78.866),
+                   in_y(5, 53.5952, 266.299, 793.427, 1549.68, 2037.31, 1758.34, 902.306, 211.678),
+                   in_y(1, 13.3988, 88.2674, 369.199, 1074.41, 2256.98, 3447.63, 3764.97, 2802.87,
+                        1280.83, 272.102))};
 }
 
 /// For a faint Lorentz part and x above 1: a Gaussian, and a wing with a tabulated correction.
-double fourth_region(double x, double y) {
+HWY_INLINE Fraction fourth_region(Reals x, Reals y) {
     constexpr std::array corrections{-0.688, 0.2667, 0.6338, 0.4405, 0.2529,
                                      0.1601, 0.1131, 0.0853, 0.068};  // at x = 1, 1.5, ... 5
-    if (x > 5) {
-        return y * inv_sqrtpi / (x * x + y * y) * (1 + 1.5 / (x * x));
+    const Reals place = polynomial(x, 2, -2);
+    Reals factor = all(1 + corrections[0]);
+    for (std::size_t i = 0; i + 1 < corrections.size(); ++i) {
+        const Reals share = Min(ZeroIfNegative(Sub(place, all(static_cast<double>(i)))), all(1));
+        factor = MulAdd(share, all(corrections[i + 1] - corrections[i]), factor);
     }
-    if (x * x <= 1.4) {
-        return std::exp(-x * x);
-    }
-    const double place = 2 * (x - 1);
-    const std::size_t i = std::min(static_cast<std::size_t>(place), corrections.size() - 2);
-    const double correction =
-        std::lerp(corrections[i], corrections[i + 1], place - static_cast<double>(i));
-    return std::exp(-x * x) + y * inv_sqrtpi / (x * x) * (1 + correction);
+    const Reals x2 = Mul(x, x);
+    const Reals wing = Mul(y, all(inv_sqrtpi));
+    const Reals gaussian = Exp(d, Neg(Min(x2, all(25))));
+    Fraction k{MulAdd(gaussian, x2, IfThenZeroElse(Le(x2, all(1.4)), Mul(wing, factor))), x2};
+    k.replace(Gt(x, all(5)), {Mul(wing, Add(x2, all(1.5))), Mul(x2, MulAdd(y, y, x2))});
+    return k;
 }
 
-/// Nearer the centre than the Lorentz region.
-double core(const VoigtLine& line, double offset) {
-    const double x = std::abs(offset) / line.doppler;
-    const double y = line.lorentz / line.doppler;
-    const double k = x + y >= first_from          ? first_region(x * x, y)
-                     : x + y >= second_from       ? second_region(x * x, y)
-                     : x <= 1 || y >= faint_below ? third_region(x * x, y)
-                                                  : fourth_region(x, y);
-    return k * inv_sqrtpi / line.doppler;
+/// Replaces the first region's values where x + y is less.
+HWY_INLINE void enter_inner_regions(Fraction& k, Reals x, double y) {
+    const Reals x2 = Mul(x, x);
+    const Reals sum = Add(x, all(y));
+    k.replace(Lt(sum, all(first_from)), second_region(x2, all(y)));
+    const auto is_inner = Lt(sum, all(second_from));
+    if (!AllFalse(d, is_inner)) {
+        k.replace(is_inner, third_region(x2, all(y)));
+        if (y < faint_below) {
+            k.replace(And(is_inner, Gt(x, all(1))), fourth_region(x, all(y)));
+        }
+    }
 }
+
+HWY_INLINE void evaluate_line(HumlicekLine line, std::size_t count, const double* offsets,
+                              double* values) {
+    const double y = line.lorentz * line.per_doppler;
+    for (std::size_t i = 0; i < count; i += Lanes(d)) {
+        const Reals offset = LoadU(d, offsets + i);
+        Fraction shape{all(line.lorentz * inv_pi),
+                       MulAdd(offset, offset, all(line.lorentz * line.lorentz))};
+        const auto is_core = Lt(Abs(offset), all(lorentz_from * line.doppler));
+        if (!AllFalse(d, is_core)) {
+            const Reals x = Mul(Abs(offset), all(line.per_doppler));
+            Fraction k = first_region(Mul(x, x), all(y));
+            if (y < first_from) {
+                enter_inner_regions(k, x, y);
+            }
+            shape.replace(is_core, {Mul(k.above, all(inv_sqrtpi * line.per_doppler)), k.below});
+        }
+        StoreU(shape.value(), d, values + i);
+    }
+}
+
+/// A line's rows mostly follow each other, and then share what depends on the line alone.
+void evaluate_rows(const sdk::Rows<HumlicekLine> rows, const double* offsets, double* values) {
+    for (std::size_t first = 0, end = 0; first < rows.count; first = end) {
+        while (end < rows.count && rows.line[end] == rows.line[first]) {
+            ++end;
+        }
+        evaluate_line(rows[first], (end - first) * rows.length, offsets + first * rows.length,
+                      values + first * rows.length);
+    }
+}
+
+}  // namespace marfa::shapes::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace marfa::shapes {
+namespace {
 
 struct Humlicek {
-    using State = VoigtLine;
+    using State = HumlicekLine;
 
     static void prepare(const sdk::Level&, const sdk::Lines& lines, const sdk::LineWidths& widths,
                         State* states) {
         for (std::size_t i = 0; i < lines.count; ++i) {
             const double lorentz = widths.lorentz_half_width[i];
-            states[i] = {lorentz, doppler_width(widths.doppler_half_width[i])};
+            const double doppler = doppler_width(widths.doppler_half_width[i]);
+            states[i] = {lorentz, doppler, 1 / doppler};
             widths.core_half_width[i] = std::max(lorentz, widths.doppler_half_width[i]);
         }
     }
 
     static void evaluate(const sdk::Rows<State>& rows, const double* offsets, double* values) {
-        // Most offsets are in the Lorentz region, and a loop without a branch is vectorised.
-        for_each_offset(rows, offsets, values, [](const State& line, double offset) {
-            return line.lorentz * inv_pi / (offset * offset + line.lorentz * line.lorentz);
-        });
-        for (std::size_t row = 0; row < rows.count; ++row) {
-            const State line = rows[row];
-            for (std::size_t i = row * rows.length; i < (row + 1) * rows.length; ++i) {
-                if (std::abs(offsets[i]) < lorentz_from * line.doppler) {
-                    values[i] = core(line, offsets[i]);
-                }
-            }
-        }
+        MARFA_DISPATCH(evaluate_rows)(rows, offsets, values);
     }
 
-    static std::vector<double> line_breakpoints(const State& line) {
-        const double y = line.lorentz / line.doppler;
-        std::vector<double> borders{lorentz_from, first_from - y, second_from - y};
+    static sdk::SymmetricBreakpoints<13> line_breakpoints(const State& line) {
+        const double y = line.lorentz * line.per_doppler;
+        sdk::SymmetricBreakpoints<13> borders;
+        // The one step that is left is about 0.5 / y^2 of the value: too small to be worth cells.
+        if (y > 500) {
+            return borders;
+        }
+        for (const double x : {lorentz_from, first_from - y, second_from - y}) {
+            if (x > 0) {
+                borders.add(x * line.doppler);
+            }
+        }
         if (y < faint_below) {
-            borders.insert(borders.end(), {1, std::sqrt(1.4), 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5});
+            for (const double x : {1.0, std::sqrt(1.4), 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5, 5.0}) {
+                borders.add(x * line.doppler);
+            }
         }
-        std::erase_if(borders, [](double x) { return !(x > 0); });
-        for (double& border : borders) {
-            border *= line.doppler;
-        }
-        return sdk::on_both_sides(borders);
+        return borders;
     }
 };
 
@@ -137,3 +225,4 @@ MARFA_PLUGINS(marfa::sdk::shape<marfa::shapes::WithPedestal<marfa::shapes::Humli
     .reference = "Kuntz 1997, JQSRT 57, 819",
     .options = {marfa::shapes::pedestal_option()},
 }))
+#endif

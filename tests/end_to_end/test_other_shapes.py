@@ -118,6 +118,21 @@ def test_multigrid_keeps_the_promise_across_the_steps_of_humlicek(marfa, pedesta
     assert worst_error(marfa.spectrum(config, "--verify")[1], exact) < 1e-4
 
 
+@pytest.mark.parametrize("grid", [{"step": 1 / 2048}, {"resolving_power": 1.3e6}])
+def test_humlicek_keeps_the_promise_where_its_core_is_a_few_points_wide(marfa, grid):
+    # Enough lines for a fitted basis. Above a few atm the step at the core's edge is not declared.
+    pressures = [1e-9, 1e-4, 0.003, 0.03, 0.3, 1, 2, 3, 4, 6, 10]
+    config = grid | {
+        "molecule": "CO2",
+        "lines": write_lines(marfa.folder, random_lines(400, 660, 670, seed=5)),
+        "range": [661, 669],
+        "shape": "humlicek",
+        "conditions": {"pressure": pressures, "temperature": 250},
+    }
+    _, exact = marfa.spectrum(config | {"method": "direct"})
+    assert worst_error(marfa.spectrum(config)[1], exact) < 1e-4
+
+
 # Printed by the function `voigt` of the Fortran MARFA, in cm. Together they visit every region.
 @pytest.mark.parametrize(
     ("step", "pressure", "fortran"),
@@ -146,7 +161,8 @@ def test_multigrid_keeps_the_promise_across_the_steps_of_humlicek(marfa, pedesta
         (1 / 64, 0.6, [7.48598, 6.61881, 4.89397, 3.39796, 2.37412, 1.70947, 1.27312, 0.973929]),
     ],
 )
-def test_humlicek_gives_the_values_of_the_fortran_marfa(marfa, step, pressure, fortran):
+@pytest.mark.parametrize("simd", ["", "baseline"])
+def test_humlicek_gives_the_values_of_the_fortran_marfa(marfa, step, pressure, fortran, simd):
     config = {
         "molecule": "CO2",
         "lines": write_par(marfa.folder / "one.par", [par_record(6000, shift=0)]),
@@ -155,4 +171,5 @@ def test_humlicek_gives_the_values_of_the_fortran_marfa(marfa, step, pressure, f
         "shape": "humlicek",
         "conditions": {"pressure": pressure, "temperature": 296},
     }
-    assert worst_error(marfa.spectrum(config)[1], 1e-22 * np.array(fortran)) < 2e-5
+    _, values = marfa.spectrum(config, env={"MARFA_SIMD": simd})
+    assert worst_error(values, 1e-22 * np.array(fortran)) < 2e-5

@@ -5,19 +5,11 @@
 #pragma once
 
 #include "kernel/multigrid/layout.hpp"
-#include "kernel/multigrid/tile_sums.hpp"
+#include "kernel/multigrid/walk_cells.hpp"
 
 #include <vector>
 
 namespace marfa::multigrid {
-
-/// One line on one cell.
-struct LineCell {
-    Index cell;
-    std::uint32_t line;
-    std::int32_t grid;
-    float strength;
-};
 
 class Walk {
 public:
@@ -31,18 +23,22 @@ public:
     void add_cells(LineRange range, int grid, OffsetRange offsets);
 
     /// Must follow the last add().
-    void finish() { evaluate(1); }
+    void finish() { state_.pending.add_to(*state_.sums, *state_.lines, 1); }
+
+    /// Open to the kernels. Lengths are in points.
+    struct State {
+        const PreparedLines* lines;
+        TileSums* sums;
+        double cutoff;
+        bool has_line_breakpoints;
+        std::size_t state_size;
+        std::vector<double> breakpoints = {};  // from the centre, ascending
+        std::vector<double> of_one_line = {};  // room to work in
+        PendingCells pending = {};
+    };
 
 private:
-    const std::vector<double>& breakpoints_of(std::size_t line);
-    void evaluate(std::size_t at_least);
-
-    const PreparedLines* lines_;
-    TileSums* sums_;
-    std::vector<double> breakpoints_;       // points from the centre
-    std::vector<double> line_breakpoints_;  // the same, with those of one line
-    double cutoff_;                         // points
-    std::vector<LineCell> pending_;
+    State state_;
 };
 
 }  // namespace marfa::multigrid

@@ -4,6 +4,7 @@
 #include <marfa/abi/shape.h>
 #include <marfa/sdk/plugin.hpp>
 
+#include <array>
 #include <iterator>
 #include <string>
 #include <vector>
@@ -18,6 +19,24 @@ inline std::vector<double> on_both_sides(const std::vector<double>& distances) {
     }
     return offsets;
 }
+
+/// The same without allocating, for breakpoints that are listed for every line.
+template <std::size_t most_distances>
+class SymmetricBreakpoints {
+public:
+    void add(double distance) {
+        offsets_.at(count_) = -distance;
+        offsets_[count_ + 1] = distance;
+        count_ += 2;
+    }
+
+    [[nodiscard]] const double* begin() const { return offsets_.data(); }
+    [[nodiscard]] const double* end() const { return begin() + count_; }
+
+private:
+    std::array<double, 2 * most_distances> offsets_;
+    std::size_t count_ = 0;
+};
 
 namespace detail {
 

@@ -149,9 +149,15 @@ private:
     [[gnu::always_inline]] static void fill_rows(const Rows<Profile>& rows,
                                                  const double* __restrict offsets,
                                                  double* __restrict values, Formula formula) {
-        for (std::size_t row = 0; row < rows.count; ++row) {
+        for (std::size_t row = 0; row < rows.count;) {
+            // A line's rows mostly follow each other, and then share what depends on it alone.
             const Profile profile = rows[row];
-            for (std::size_t done = 0; done < rows.length; done += 8, offsets += 8, values += 8) {
+            std::size_t length = 0;
+            for (const std::uint32_t line = rows.line[row];
+                 row < rows.count && rows.line[row] == line; ++row) {
+                length += rows.length;
+            }
+            for (std::size_t done = 0; done < length; done += 8, offsets += 8, values += 8) {
                 for (std::size_t i = 0; i < 8; ++i) {
                     values[i] = formula(profile, offsets[i]);
                 }
