@@ -5,6 +5,8 @@
 
 #include <marfa/sdk/simd.hpp>
 
+#include <optional>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "shapes/humlicek.cpp"
 #include <hwy/foreach_target.h>
@@ -85,27 +87,48 @@ HWY_INLINE Fraction first_region(Reals x2, Reals y) {
             polynomial(x2, 1, polynomial(y2, 2, -1), polynomial(y2, 1, 1, 0.25))};
 }
 
-HWY_INLINE Fraction second_region(Reals x2, Reals y) {
-    const auto in_y2 = [y2 = Mul(y, y)](auto... c) HWY_ATTR { return polynomial(y2, c...); };
-    return {Mul(y, polynomial(x2, 0.56419, in_y2(1.69257, -2.53885), in_y2(1.69257, 0.56419, 2.962),
-                              in_y2(0.56419, 3.10304, 4.65456, 1.05786))),
-            polynomial(x2, 1, in_y2(4, -6), in_y2(6, -6, 10.5), in_y2(4, 6, 9, -4.5),
-                       in_y2(1, 6, 10.5, 4.5, 0.5625))};
+/// A ratio of polynomials in x^2, with the coefficients of one line.
+template <std::size_t count>
+struct Rational {
+    std::array<double, count> above;  // highest power first
+    std::array<double, count> below;  // the same, after a leading 1
+
+    [[nodiscard]] HWY_INLINE Fraction at(Reals x2) const {
+        Fraction k{all(above[0]), Add(x2, all(below[0]))};
+        for (std::size_t i = 1; i < count; ++i) {
+            k = {MulAdd(k.above, x2, all(above[i])), MulAdd(k.below, x2, all(below[i]))};
+        }
+        return k;
+    }
+};
+
+/// The same as polynomial(), for one number.
+template <class... Rest>
+HWY_INLINE double series(double x, double sum, Rest... rest) {
+    ((sum = sum * x + rest), ...);
+    return sum;
 }
 
-HWY_INLINE Fraction third_region(Reals x2, Reals y) {
-    const auto in_y = [y](auto... c) HWY_ATTR { return polynomial(y, c...); };
+HWY_INLINE Rational<4> second_region(double y) {
+    const auto in_y2 = [y](auto... c) HWY_ATTR { return series(y * y, c...); };
     return {
-        polynomial(x2, in_y(0.564224, 0.971457e-3), in_y(2.25689, 7.56186, 1.66203, -0.128922),
-                   in_y(3.38534, 22.6798, 52.8454, 42.5683, 18.546, 4.58029),
-                   in_y(2.25689, 22.6778, 100.705, 247.198, 336.364, 220.843, -2.34403, -60.5644),
-                   in_y(0.564224, 7.55895, 49.5213, 204.510, 581.746, 1174.8, 1678.33, 1629.76,
-                        973.778, 272.102)),
-        polynomial(x2, 1, in_y(5, 13.3988, 1.49645), in_y(10, 53.5952, 92.7586, 55.0293, 22.0353),
-                   in_y(10, 80.3928, 269.292, 479.258, 497.302, 308.186, 78.866),
-                   in_y(5, 53.5952, 266.299, 793.427, 1549.68, 2037.31, 1758.34, 902.306, 211.678),
-                   in_y(1, 13.3988, 88.2674, 369.199, 1074.41, 2256.98, 3447.63, 3764.97, 2802.87,
-                        1280.83, 272.102))};
+        {y * 0.56419, y * in_y2(1.69257, -2.53885), y * in_y2(1.69257, 0.56419, 2.962),
+         y * in_y2(0.56419, 3.10304, 4.65456, 1.05786)},
+        {in_y2(4, -6), in_y2(6, -6, 10.5), in_y2(4, 6, 9, -4.5), in_y2(1, 6, 10.5, 4.5, 0.5625)}};
+}
+
+HWY_INLINE Rational<5> third_region(double y) {
+    const auto in_y = [y](auto... c) HWY_ATTR { return series(y, c...); };
+    return {{in_y(0.564224, 0.971457e-3), in_y(2.25689, 7.56186, 1.66203, -0.128922),
+             in_y(3.38534, 22.6798, 52.8454, 42.5683, 18.546, 4.58029),
+             in_y(2.25689, 22.6778, 100.705, 247.198, 336.364, 220.843, -2.34403, -60.5644),
+             in_y(0.564224, 7.55895, 49.5213, 204.510, 581.746, 1174.8, 1678.33, 1629.76, 973.778,
+                  272.102)},
+            {in_y(5, 13.3988, 1.49645), in_y(10, 53.5952, 92.7586, 55.0293, 22.0353),
+             in_y(10, 80.3928, 269.292, 479.258, 497.302, 308.186, 78.866),
+             in_y(5, 53.5952, 266.299, 793.427, 1549.68, 2037.31, 1758.34, 902.306, 211.678),
+             in_y(1, 13.3988, 88.2674, 369.199, 1074.41, 2256.98, 3447.63, 3764.97, 2802.87,
+                  1280.83, 272.102)}};
 }
 
 /// For a faint Lorentz part and x above 1: a Gaussian, and a wing with a tabulated correction.
@@ -126,23 +149,33 @@ HWY_INLINE Fraction fourth_region(Reals x, Reals y) {
     return k;
 }
 
-/// Replaces the first region's values where x + y is less.
-HWY_INLINE void enter_inner_regions(Fraction& k, Reals x, double y) {
-    const Reals x2 = Mul(x, x);
-    const Reals sum = Add(x, all(y));
-    k.replace(Lt(sum, all(first_from)), second_region(x2, all(y)));
-    const auto is_inner = Lt(sum, all(second_from));
-    if (!AllFalse(d, is_inner)) {
-        k.replace(is_inner, third_region(x2, all(y)));
-        if (y < faint_below) {
-            k.replace(And(is_inner, Gt(x, all(1))), fourth_region(x, all(y)));
+/// Those where x + y is too small for the first region.
+struct InnerRegions {
+    explicit InnerRegions(double ratio)
+        : y(ratio), second(second_region(y)), third(third_region(y)) {}
+
+    HWY_INLINE void enter(Fraction& k, Reals x) const {
+        const Reals x2 = Mul(x, x);
+        const Reals sum = Add(x, all(y));
+        k.replace(Lt(sum, all(first_from)), second.at(x2));
+        const auto is_third = Lt(sum, all(second_from));
+        if (!AllFalse(d, is_third)) {
+            k.replace(is_third, third.at(x2));
+            if (y < faint_below) {
+                k.replace(And(is_third, Gt(x, all(1))), fourth_region(x, all(y)));
+            }
         }
     }
-}
+
+    double y;
+    Rational<4> second;
+    Rational<5> third;
+};
 
 HWY_INLINE void evaluate_line(HumlicekLine line, std::size_t count, const double* offsets,
                               double* values) {
     const double y = line.lorentz * line.per_doppler;
+    std::optional<InnerRegions> inner;
     for (std::size_t i = 0; i < count; i += Lanes(d)) {
         const Reals offset = LoadU(d, offsets + i);
         Fraction shape{all(line.lorentz * inv_pi),
@@ -152,7 +185,7 @@ HWY_INLINE void evaluate_line(HumlicekLine line, std::size_t count, const double
             const Reals x = Mul(Abs(offset), all(line.per_doppler));
             Fraction k = first_region(Mul(x, x), all(y));
             if (y < first_from) {
-                enter_inner_regions(k, x, y);
+                (inner ? *inner : inner.emplace(y)).enter(k, x);
             }
             shape.replace(is_core, {Mul(k.above, all(inv_sqrtpi * line.per_doppler)), k.below});
         }

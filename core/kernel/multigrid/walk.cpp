@@ -195,7 +195,9 @@ HWY_INLINE void add_line(Walk::State& walk, std::size_t line, float strength, Po
         core = {place_of(centre + lowest - 1), place_of(centre + highest + 1) + 1};
     }
     const int top = stretch.aligned_grid(stretch.first | stretch.end);
-    if (opens < from && to < closes && (stretch.end - stretch.first) >> top <= widest_top &&
+    const bool meets_cutoff = !(opens < from && to < closes);
+    walk.pending.has_met_cutoff |= meets_cutoff;
+    if (!meets_cutoff && (stretch.end - stretch.first) >> top <= widest_top &&
         std::max(core.end, stretch.centre) - std::min(core.first, stretch.centre) <= widest_core) {
         walk_down(walk.pending, stretch, top, core);
     } else {

@@ -180,52 +180,61 @@ void split_unresolved(CellBatch& batch, PendingCells& pending) {
     }
 }
 
-void add_coarser(const CellBatch& batch, const GridSums* grids) {
+/// Clears the values of grid 0 that lie beyond a cut-off.
+void cut_off(const PreparedLines& lines, CellBatch& batch) {
     const CellDoubles d;
+    const double cutoff = lines.model->traits().cutoff;
     for (std::size_t i = 0, count = batch.count; i < count; ++i) {
-        const int grid = CellKey::grid(batch.keys[i]);
-        double* sums = grids[grid].cell(CellKey::place(batch.keys[i]) >> grid);
-        const auto strength = Set(d, batch.strengths[i]);
-        for (std::size_t node = 0; node < node_count; node += Lanes(d)) {
-            const auto value = Load(d, &batch.values[i * node_count + node]);
-            Store(MulAdd(value, strength, Load(d, sums + node)), d, sums + node);
+        const auto opens = Set(d, lines.wavenumber[batch.lines[i]] - cutoff);
+        const auto closes = Set(d, lines.wavenumber[batch.lines[i]] + cutoff);
+        for (std::size_t at = i * node_count; at < (i + 1) * node_count; at += Lanes(d)) {
+            const auto x = Load(d, &batch.wavenumbers[at]);
+            const auto is_reached = And(Gt(x, opens), Le(x, closes));
+            Store(IfThenElseZero(is_reached, Load(d, &batch.values[at])), d, &batch.values[at]);
         }
     }
 }
 
-void add_finest(const PreparedLines& lines, const CellBatch& batch, GridSums grid) {
+/// All cells lie in the tile. `sums` are those of grid 0, and the other grids follow.
+void add_batch(const CellBatch& batch, const std::array<Index, Tile::largest_grid + 1>& origins,
+               double* sums) {
     const CellDoubles d;
-    const auto cutoff = Set(d, lines.model->traits().cutoff);
-    const double* const wavenumbers = lines.wavenumber;
     for (std::size_t i = 0, count = batch.count; i < count; ++i) {
-        double* sums = grid.cell(CellKey::place(batch.keys[i]));
+        const int grid = CellKey::grid(batch.keys[i]);
+        double* cell =
+            sums + (origins[grid] + (CellKey::place(batch.keys[i]) >> grid) * Index{node_count});
         const auto strength = Set(d, batch.strengths[i]);
-        const auto own = Set(d, wavenumbers[batch.lines[i]]);
         for (std::size_t node = 0; node < node_count; node += Lanes(d)) {
-            const auto x = Load(d, &batch.wavenumbers[i * node_count + node]);
-            const auto value = IfThenElseZero(And(Gt(x, Sub(own, cutoff)), Le(x, Add(own, cutoff))),
-                                              Load(d, &batch.values[i * node_count + node]));
-            Store(MulAdd(value, strength, Load(d, sums + node)), d, sums + node);
+            const auto value = Load(d, &batch.values[i * node_count + node]);
+            Store(MulAdd(value, strength, Load(d, cell + node)), d, cell + node);
         }
     }
 }
 
 void add_pending(PendingCells& pending, TileSums& sums, const PreparedLines& lines,
                  std::size_t at_least) {
-    CellBatch batch;
     const GridSums* grids = sums.use(0, sums.tile().grid);
+    std::array<Index, Tile::largest_grid + 1> origins;  // where each grid's cell 0 would be
+    for (std::size_t grid = 0; grid < origins.size(); ++grid) {
+        origins[grid] =
+            grids[grid].values - grids[0].values - grids[grid].first * Index{node_count};
+    }
+    CellBatch batch;
     while (pending.coarser.count >= at_least) {
         batch.take_from(pending.coarser);
         find_offsets<false>(lines, batch);
         evaluate(lines, batch);
         split_unresolved(batch, pending);
-        add_coarser(batch, grids);
+        add_batch(batch, origins, grids[0].values);
     }
     while (pending.finest.count >= at_least) {
         batch.take_from(pending.finest);
         find_offsets<true>(lines, batch);
         evaluate(lines, batch);
-        add_finest(lines, batch, grids[0]);
+        if (pending.has_met_cutoff) {
+            cut_off(lines, batch);
+        }
+        add_batch(batch, origins, grids[0].values);
     }
 }
 

@@ -69,8 +69,9 @@ struct PendingCells {
     /// resolve its line is replaced by its halves.
     void add_to(TileSums& sums, const PreparedLines& lines, std::size_t at_least);
 
-    CellStack finest;   // of grid 0: not interpolated, but they may straddle a cut-off
-    CellStack coarser;  // none of which does
+    CellStack finest;             // of grid 0: not interpolated, but they may straddle a cut-off
+    CellStack coarser;            // none of which does
+    bool has_met_cutoff = false;  // until then, no cell reaches beyond one
 };
 
 }  // namespace marfa::multigrid
