@@ -45,8 +45,9 @@ bool is_smooth(const WingValues& wings, double limit) {
     return true;
 }
 
-/// Interpolates a term over the source cell, and returns how many powers of t it needs.
-std::size_t fit_term(const double* term, Square& weights) {
+/// Interpolates a term over the source cell, and returns how many powers of t it needs. It is at
+/// most `share` of any line there.
+std::size_t fit_term(const double* term, double share, Square& weights) {
     const CellDoubles d;
     const CellTables& tables = cell_tables();
     std::size_t needed = 0;
@@ -58,7 +59,8 @@ std::size_t fit_term(const double* term, Square& weights) {
                                 LoadU(d, &term[source * node_count + lane]), weight);
             }
             Store(weight, d, &weights[moment][lane]);
-            const auto limit = Mul(Abs(Load(d, &weights[0][lane])), Set(d, smallest_weight));
+            const auto limit =
+                Mul(Abs(Load(d, &weights[0][lane])), Set(d, smallest_weight / share));
             needed = AllFalse(d, Gt(Abs(weight), limit)) ? needed : moment + 1;
         }
     }
@@ -87,8 +89,11 @@ bool weigh(const PreparedLines& lines, const WingBasis& basis, const Layout& lay
     if ((traits.has_chi || basis.is_fitted()) && !is_smooth(wings, roughness_limit)) {
         return false;
     }
+    const double nearest =
+        static_cast<double>(std::abs(offset)) * width - width / 2 - source_half_width;
     for (std::size_t k = 0; k < basis.size(); ++k) {
-        weights.moment_counts[k] = fit_term(wings.terms[k].data(), weights.terms[k]);
+        weights.moment_counts[k] =
+            fit_term(wings.terms[k].data(), basis.share_of(k, nearest), weights.terms[k]);
     }
     return true;
 }

@@ -70,8 +70,8 @@ std::optional<EdgeCubics> fit_cubics(const WingBasis& wings, double low, double 
 std::pair<double, double> offsets_in(const PreparedLines& lines, const Layout& layout,
                                      const Zone& zone) {
     const double width = static_cast<double>(cell_width(layout.zone_grid)) * lines.axis.step;
-    return {static_cast<double>(zone.cells.first - 1) * width - lines.extremes.shift,
-            static_cast<double>(zone.cells.last + 1) * width + lines.extremes.shift};
+    return {static_cast<double>(zone.cells.first - 1) * width - lines.centre_slip,
+            static_cast<double>(zone.cells.last + 1) * width + lines.centre_slip};
 }
 
 /// From eight offsets in each piece between the zone's edges, where the terms are smooth.
@@ -104,6 +104,25 @@ TermPeaks find_peaks(const PreparedLines& lines, const WingBasis& basis, const L
         }
     }
     return peaks;
+}
+
+/// What a zone with cubics errs by, if the cell that holds the edge only has values at its nodes.
+TermPeaks find_blurs(const Layout& layout, const Zone& zone, std::size_t term_count) {
+    // The worst errors of a cell of width 1 on a power of x that starts at the edge, found by
+    // trying every place for it. A point may also be taken to lie a step or so from where it does.
+    std::array errors{1.01, 0.033, 0.0022, 0.0004};
+    const auto width = static_cast<double>(cell_width(layout.zone_grid));
+    errors[1] += 1.5 / width;
+    TermPeaks blurs{};
+    for (std::size_t k = 0; k < term_count; ++k) {
+        const auto& [left, right] = *zone.sides;
+        for (std::size_t power = errors.size(); power-- > 0;) {
+            blurs[k] =
+                static_cast<float>(blurs[k] / static_cast<double>(zone.cells.size()) +
+                                   errors[power] * std::abs(right[k][power] - left[k][power]));
+        }
+    }
+    return blurs;
 }
 
 std::optional<std::array<EdgeCubics, 2>> fit_zone(const PreparedLines& lines,
@@ -152,6 +171,9 @@ bool plan_zones(const PreparedLines& lines, const WingBasis& basis, Layout& layo
         if (zone.cells.size() <= longest_fitted_zone) {
             zone.peaks = find_peaks(lines, basis, layout, zone);
         }
+        if (zone.sides && !zone.edge.is_cutoff) {
+            zone.blurs = find_blurs(layout, zone, basis.size());
+        }
         layout.zones.push_back(zone);
     }
     return all_fit;
@@ -173,7 +195,8 @@ std::optional<Layout> plan_near_field(const PreparedLines& lines, int zone_grid,
     Layout layout;
     layout.zone_grid = zone_grid;
     layout.points_per_unit = lines.points_per_unit;
-    layout.shift = lines.extremes.shift * lines.points_per_unit;
+    layout.centre_slip = lines.centre_slip * lines.points_per_unit;
+    layout.cutoff_slip = lines.cutoff_slip * lines.points_per_unit;
     const std::vector<Edge> edges = list_edges(lines);
     const auto is_far = [&](const Edge& edge) {
         const OffsetRange cells = layout.cells_near(edge, layout.near_grid);
@@ -193,7 +216,7 @@ std::optional<Layout> plan_near_field(const PreparedLines& lines, int zone_grid,
     }
     std::ranges::copy_if(edges, std::back_inserter(layout.far_edges), is_far);
     const double radius =
-        static_cast<double>((near_cells + 1) * cell_width(layout.near_grid)) + layout.shift;
+        static_cast<double>((near_cells + 1) * cell_width(layout.near_grid)) + layout.centre_slip;
     layout.is_plain_near = layout.far_edges.size() == edges.size() &&
                            layout.near_grid <= coarsest_stencil_grid &&
                            chi_is_one_within(*lines.model, radius * lines.axis.step);
@@ -208,7 +231,10 @@ double spacing_of(const PreparedLines& lines) {
 
 /// Work per cell and work per line balance at a few lines a cell, or at one if lines are walked.
 int balanced_grid(const PreparedLines& lines) {
-    return grid_at_least((lines.model->traits().wing_powers ? 5 : 1) * spacing_of(lines));
+    return grid_at_least((lines.model->traits().wing_powers
+                              ? (lines.model->traits().breakpoints.empty() ? 5 : 10)
+                              : 1) *
+                         spacing_of(lines));
 }
 
 }  // namespace
@@ -217,12 +243,12 @@ OffsetRange Layout::cells_near(const Edge& edge, int grid) const {
     // From a line to a cell `offset` away is between offset - 1 and offset + 1 widths.
     const auto width = static_cast<double>(cell_width(grid));
     const double position = edge.offset * points_per_unit;
-    const double spread = edge.is_cutoff ? 0 : shift;
+    const double spread = edge.is_cutoff ? cutoff_slip : centre_slip;
     return {floor_index((position - spread) / width), -floor_index(-(position + spread) / width)};
 }
 
 int declared_near_grid(const PreparedLines& lines) {
-    const double shift = lines.extremes.shift * lines.points_per_unit;
+    const double shift = lines.centre_slip * lines.points_per_unit;
     const double reach = lines.extremes.reach * lines.points_per_unit;
     return std::max({lines.extremes.ring_grid, grid_at_least((reach + shift) / near_cells),
                      grid_at_least(4 * shift)});
@@ -230,12 +256,12 @@ int declared_near_grid(const PreparedLines& lines) {
 
 double far_field_reach(const PreparedLines& lines, int near_grid) {
     return static_cast<double>(near_cells * cell_width(near_grid)) * lines.axis.step -
-           lines.extremes.shift;
+           lines.centre_slip;
 }
 
 std::vector<int> fitted_near_grids(const PreparedLines& lines) {
     const LineModel::Traits& traits = lines.model->traits();
-    const double shift = lines.extremes.shift * lines.points_per_unit;
+    const double shift = lines.centre_slip * lines.points_per_unit;
     double own_edges = 0;  // points from the centre; a line's own breakpoints must all be near
     std::vector<double> breakpoints;
     for (std::size_t line = 0; traits.has_line_breakpoints && line < lines.count; ++line) {
@@ -252,11 +278,13 @@ std::vector<int> fitted_near_grids(const PreparedLines& lines) {
     const int finest =
         std::max({finest_zone_grid, lines.extremes.radius_grid, grid_at_least(1.25 * shift),
                   grid_at_least((own_edges + shift + 1) / near_cells)});
-    const float* widths = lines.core_half_width.data();
-    const double broadest = *std::max_element(widths, widths + lines.count) * lines.points_per_unit;
-    const int natural =
-        std::max({finest, balanced_grid(lines), grid_at_least(4 * shift),
-                  traits.wing_powers ? declared_near_grid(lines) : grid_at_least(broadest)});
+    const auto core_grid = [&] {
+        const float* widths = lines.core_half_width.data();
+        return grid_at_least(*std::max_element(widths, widths + lines.count) *
+                             lines.points_per_unit);
+    };
+    const int natural = std::max({finest, balanced_grid(lines), grid_at_least(4 * shift),
+                                  traits.wing_powers ? declared_near_grid(lines) : core_grid()});
     const auto keeps_edges_out = [&](int grid) {
         const std::optional<Layout> layout = plan_near_field(lines, finest_zone_grid, grid);
         return layout && layout->near_grid == grid &&
@@ -272,16 +300,17 @@ std::vector<int> fitted_near_grids(const PreparedLines& lines) {
 
 std::optional<Layout> plan_layout(const PreparedLines& lines, const WingBasis& basis,
                                   int near_grid) {
-    const double shift = lines.extremes.shift * lines.points_per_unit;
+    const double shift = lines.centre_slip * lines.points_per_unit;
     // Where lines are very dense, cells wider than the shifts keep zones short. Cubics may need
     // finer cells than that, or than the balance asks for.
     const double spacing = spacing_of(lines);
+    const double cutoff_slip = lines.cutoff_slip * lines.points_per_unit;
     const int best =
-        std::clamp(std::max(balanced_grid(lines),
-                            std::min(grid_at_least((spacing < 4 ? 8 : 1) * shift), near_grid)),
+        std::clamp(std::max({balanced_grid(lines), grid_at_least(cutoff_slip / 2),
+                             std::min(grid_at_least((spacing < 4 ? 8 : 1) * shift), near_grid)}),
                    finest_zone_grid, coarsest_zone_grid);
-    const int finest =
-        std::clamp(grid_at_least(std::max(spacing, shift / 2)), finest_zone_grid, best);
+    const int finest = std::clamp(grid_at_least(std::max({spacing, shift / 2, cutoff_slip / 6})),
+                                  finest_zone_grid, best);
 
     std::optional<Layout> fallback;
     for (int zone_grid = best; zone_grid >= finest; --zone_grid) {

@@ -1,6 +1,6 @@
 // How the lines of a level with a wing series are divided between the methods.
 //
-// A line belongs to the cell of its unshifted wavenumber. Cells are counted by their offset from
+// A line belongs to the cell of its home. Cells are counted by their offset from
 // that one, on the same grid. From the centre outwards, a line has:
 //
 //   the near field   five cells of near_grid, by the stencil or the walk;
@@ -44,7 +44,8 @@ struct Zone {
     OffsetRange cells;
     Edge edge;
     std::optional<std::array<EdgeCubics, 2>> sides;  // left, right; without them it is walked
-    std::optional<TermPeaks> peaks = {};             // without them, no line is left out of it
+    std::optional<TermPeaks> blurs = {};  // the most that it errs if the edge is not followed down
+    std::optional<TermPeaks> peaks = {};  // without them, no line is left out of it
 };
 
 struct Layout {
@@ -52,7 +53,8 @@ struct Layout {
     int near_grid = 0;
     bool is_plain_near = false;  // no edge lies in the near field, and chi is 1 there
     double points_per_unit = 0;
-    double shift = 0;             // points: the most that a centre is from its wavenumber
+    double centre_slip = 0;  // as the lines', but in points
+    double cutoff_slip = 0;
     std::vector<Edge> far_edges;  // ascending, with both cut-offs
     std::vector<Zone> zones;
 
@@ -61,7 +63,7 @@ struct Layout {
 
     /// Half the width of the interval that holds all centres of a cell's lines, in points.
     [[nodiscard]] double source_half_width(int grid) const {
-        return static_cast<double>(cell_width(grid)) / 2 + shift;
+        return static_cast<double>(cell_width(grid)) / 2 + centre_slip;
     }
 };
 

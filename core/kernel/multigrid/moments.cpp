@@ -22,10 +22,11 @@ std::size_t find_first_lines(const PreparedLines& lines, int grid, Index first, 
                              std::uint32_t* HWY_RESTRICT first_lines) {
     const auto first_line_of = [&](Index cell) {
         const double* found = std::partition_point(
-            lines.wavenumber, lines.wavenumber + lines.count, [&](const double& wavenumber) {
-                return cell_of(lines.home(&wavenumber - lines.wavenumber), grid) < cell;
+            lines.home_wavenumber, lines.home_wavenumber + lines.count,
+            [&](const double& wavenumber) {
+                return cell_of(lines.home(&wavenumber - lines.home_wavenumber), grid) < cell;
             });
-        return static_cast<std::uint32_t>(found - lines.wavenumber);
+        return static_cast<std::uint32_t>(found - lines.home_wavenumber);
     };
     const std::uint32_t end_line = first_line_of(end);
     std::fill_n(first_lines, end - first, end_line);

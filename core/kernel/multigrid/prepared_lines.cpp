@@ -5,6 +5,8 @@
 
 #include <marfa/sdk/simd.hpp>
 
+#include <numeric>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/multigrid/prepared_lines.cpp"
 #include <hwy/foreach_target.h>
@@ -15,6 +17,11 @@ HWY_BEFORE_NAMESPACE();
 namespace marfa::multigrid::HWY_NAMESPACE {
 
 constexpr std::size_t group_size = LineGroup::size;
+
+void set_walk_grid(PreparedLines& lines, std::size_t first, double narrowest) {
+    lines.groups[first / group_size].walk_grid =
+        static_cast<std::uint8_t>(grid_at_most(0.6 * narrowest * lines.points_per_unit));
+}
 
 /// Rounds a group's strengths to single precision, and finds its walk grid and largest shift.
 LineExtremes measure_group(PreparedLines& lines, std::size_t first, std::size_t count,
@@ -42,8 +49,7 @@ LineExtremes measure_group(PreparedLines& lines, std::size_t first, std::size_t 
         lines.core_half_width[first + i] = static_cast<float>(core_half_width[i]);
         lines.strength[first + i] = static_cast<float>(strength[i] * sum_scale);
     }
-    lines.groups[first / group_size].walk_grid =
-        static_cast<std::uint8_t>(grid_at_most(0.6 * narrowest * lines.points_per_unit));
+    set_walk_grid(lines, first, narrowest);
     return extremes;
 }
 
@@ -57,6 +63,19 @@ LineExtremes expand_group(PreparedLines& lines, std::size_t first, std::size_t c
     const marfa_wing_limits limits = lines.model->expand_wings(states, count, coefficients.data());
 
     const PairFloats d;
+    LineExtremes extremes;
+    const std::vector<int>& powers = *lines.model->traits().wing_powers;
+    const auto leading = static_cast<std::size_t>(std::ranges::find(powers, 2) - powers.begin());
+    for (std::size_t term = leading + 1; term < lines.term_count; ++term) {
+        auto most = Zero(d);
+        for (std::size_t i = 0; i < count; i += Lanes(d)) {
+            const auto own = Load(d, coefficients[term] + i);
+            const auto counts = And(FirstN(d, std::min(Lanes(d), count - i)), Ne(own, Zero(d)));
+            most = Max(most,
+                       IfThenElseZero(counts, Abs(Div(own, Load(d, coefficients[leading] + i)))));
+        }
+        extremes.term_ratios[term] = GetLane(MaxOfLanes(d, most));
+    }
     for (std::size_t term = 0; term < lines.term_count; ++term) {
         for (std::size_t i = 0; i < count; i += Lanes(d)) {
             float* coefficient = coefficients[term] + i;
@@ -72,7 +91,8 @@ LineExtremes expand_group(PreparedLines& lines, std::size_t first, std::size_t c
     group.ring_grid = static_cast<std::uint8_t>(ring);
     group.wing_grid = static_cast<std::uint8_t>(
         std::max(ring, grid_at_least(limits.reach * lines.points_per_unit)));
-    return {.reach = limits.reach, .ring_grid = ring, .radius_grid = radius};
+    extremes.include({.reach = limits.reach, .ring_grid = ring, .radius_grid = radius});
+    return extremes;
 }
 
 LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange range) {
@@ -88,12 +108,14 @@ LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange 
         if (!used.chosen.empty()) {
             batch.first = used.range.first;
             batch.chosen = &used.chosen[first];
+        }
+        lines.model->prepare(batch);
+        if (batch.chosen != nullptr) {
             for (std::size_t i = 0; i < count; ++i) {
-                lines.chosen_wavenumbers[first + i] =
+                lines.own_wavenumbers[first + i] =
                     traits.wavenumbers[batch.first + batch.chosen[i]];
             }
         }
-        lines.model->prepare(batch);
         for (std::size_t i = 0; i < count; i += group_size) {
             const std::size_t members = std::min(group_size, count - i);
             extremes.include(
@@ -107,11 +129,65 @@ LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange 
     return extremes;
 }
 
+/// For lines that have changed places.
+LineExtremes regroup_range(PreparedLines& lines, LineRange range) {
+    const LineModel::Traits& traits = lines.model->traits();
+    LineExtremes extremes;
+    for (std::size_t first = range.first; first < range.end; first += group_size) {
+        const std::size_t count = std::min(group_size, range.end - first);
+        const float* widths = &lines.core_half_width[first];
+        set_walk_grid(lines, first, *std::min_element(widths, widths + count));
+        if (traits.wing_powers) {
+            extremes.include(
+                expand_group(lines, first, count, &lines.states[first * traits.state_size]));
+        }
+    }
+    return extremes;
+}
+
 }  // namespace marfa::multigrid::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
 namespace marfa::multigrid {
+namespace {
+
+constexpr std::size_t task_size = 8 * LineBatch::capacity;
+
+/// Calls task(range) for all of `count` lines, in parallel.
+template <class Task>
+LineExtremes extremes_of(std::size_t count, const Task& task) {
+    std::vector<LineExtremes> found((count + task_size - 1) / task_size);
+    parallel_ranges(count, task_size, [&](std::size_t first, std::size_t end) {
+        [[maybe_unused]] const FlushDenormals flush;
+        found[first / task_size] = task(LineRange{first, end});
+    });
+    LineExtremes all;
+    for (const LineExtremes& part : found) {
+        all.include(part);
+    }
+    return all;
+}
+
+/// Item i becomes the one that was at order[i]. An item is `size` of T.
+template <class T>
+void permute(const T* from, T* to, std::size_t size, std::span<const std::uint32_t> order,
+             Buffer<std::byte>& scratch) {
+    scratch.reserve(order.size() * size * sizeof(T));
+    T* const moved = reinterpret_cast<T*>(scratch.data());
+    parallel_ranges(order.size(), 8 * task_size, [&](std::size_t first, std::size_t end) {
+        for (std::size_t i = first; i < end; ++i) {
+            for (std::size_t part = 0; part < size; ++part) {
+                moved[i * size + part] = from[order[i] * size + part];
+            }
+        }
+    });
+    parallel_ranges(order.size(), 32 * task_size, [&](std::size_t first, std::size_t end) {
+        std::copy(moved + first * size, moved + end * size, to + first * size);
+    });
+}
+
+}  // namespace
 
 LineRange lines_within_cutoff(std::span<const double> all, double cutoff, double low, double high) {
     const auto first = std::partition_point(
@@ -132,8 +208,8 @@ void PreparedLines::prepare(const LineModel& level, const LineSet& used, const A
     count = used.size();
     wavenumber = traits.wavenumbers.data() + used.range.first;
     if (!used.chosen.empty()) {
-        chosen_wavenumbers.reserve(count);
-        wavenumber = chosen_wavenumbers.data();
+        own_wavenumbers.reserve(count);
+        wavenumber = own_wavenumbers.data();
     }
     centre.reserve(count);
     strength.reserve(count);
@@ -146,17 +222,53 @@ void PreparedLines::prepare(const LineModel& level, const LineSet& used, const A
         wing[term].reserve(count);
     }
 
-    constexpr std::size_t task_size = 16 * LineBatch::capacity;
-    std::vector<LineExtremes> found((count + task_size - 1) / task_size);
-    parallel_for(found.size(), [&](std::size_t task) {
-        [[maybe_unused]] const FlushDenormals flush;
-        const LineRange range{task * task_size, std::min(count, (task + 1) * task_size)};
-        found[task] = MARFA_DISPATCH(prepare_range)(*this, used, range);
-    });
-    extremes = {};
-    for (const LineExtremes& part : found) {
-        extremes.include(part);
+    extremes = extremes_of(
+        count, [&](LineRange range) { return MARFA_DISPATCH(prepare_range)(*this, used, range); });
+    home_wavenumber = wavenumber;
+    centre_slip = extremes.shift;
+    cutoff_slip = 0;
+}
+
+void PreparedLines::sort_by_centre() {
+    // A counting sort, with as many bins as lines. A line's home is the middle of its bin.
+    const double lowest = wavenumber[0] - extremes.shift;
+    const double bin =
+        (wavenumber[count - 1] + extremes.shift - lowest) / static_cast<double>(count - 1);
+    const auto bin_of = [&, per_bin = 1 / bin](std::size_t line) {
+        return std::min(count - 1, static_cast<std::size_t>(
+                                       std::max(0.0, (centre[line] - lowest) * per_bin + 0.5)));
+    };
+    std::vector<std::uint32_t> starts(count + 1), order(count);
+    for (std::size_t line = 0; line < count; ++line) {
+        ++starts[bin_of(line) + 1];
     }
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    own_homes.reserve(count);
+    for (std::uint32_t line = 0; line < count; ++line) {
+        const std::size_t own = bin_of(line);
+        own_homes[starts[own]] = lowest + bin * static_cast<double>(own);
+        order[starts[own]++] = line;
+    }
+    home_wavenumber = own_homes.data();
+    centre_slip = 0.51 * bin + 1e-15 * std::abs(wavenumber[count - 1]);
+    cutoff_slip = extremes.shift + centre_slip;
+
+    own_wavenumbers.reserve(count);
+    permute(wavenumber, own_wavenumbers.data(), 1, order, scratch);
+    wavenumber = own_wavenumbers.data();
+    permute(centre.data(), centre.data(), 1, order, scratch);
+    permute(strength.data(), strength.data(), 1, order, scratch);
+    permute(core_half_width.data(), core_half_width.data(), 1, order, scratch);
+    if (const std::size_t size = model->traits().state_size; size % sizeof(std::uint64_t) == 0) {
+        auto* words = reinterpret_cast<std::uint64_t*>(states.data());
+        permute(words, words, size / sizeof(std::uint64_t), order, scratch);
+    } else {
+        permute(states.data(), states.data(), size, order, scratch);
+    }
+    const double shift = extremes.shift;
+    extremes = extremes_of(
+        count, [&](LineRange range) { return MARFA_DISPATCH(regroup_range)(*this, range); });
+    extremes.shift = shift;
 }
 
 }  // namespace marfa::multigrid

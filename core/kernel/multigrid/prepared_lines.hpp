@@ -27,7 +27,14 @@ struct LineExtremes {
     int ring_grid = 0;
     int radius_grid = 0;  // no first ring may be finer, though a core may
 
+    /// For each term of the shape's series, its coefficient over that of 1 / offset^2, in
+    /// magnitude.
+    std::array<float, MARFA_MAX_WING_TERMS> term_ratios{};
+
     void include(const LineExtremes& other) {
+        for (std::size_t k = 0; k < term_ratios.size(); ++k) {
+            term_ratios[k] = std::max(term_ratios[k], other.term_ratios[k]);
+        }
         shift = std::max(shift, other.shift);
         reach = std::max(reach, other.reach);
         ring_grid = std::max(ring_grid, other.ring_grid);
@@ -49,24 +56,28 @@ struct PreparedLines {
     void prepare(const LineModel& level, const LineSet& used, const Axis& output,
                  PointRange wanted);
 
+    /// Puts the lines in the order of their centres, and their homes there. A breakpoint is then as
+    /// sharp in all lines as a cut-off was, however large their shifts.
+    void sort_by_centre();
+
     /// In points from the first of the output.
     [[nodiscard]] double position(double at) const { return (at - axis.start) * points_per_unit; }
 
-    /// The point nearest to a line's unshifted wavenumber. It decides which cells own the line, and
+    /// The point nearest to a line's home_wavenumber. It decides which cells own the line, and
     /// it never falls from one line to the next.
     [[nodiscard]] Index home(std::size_t line) const {
-        return floor_index(position(wavenumber[line]) + 0.5);
+        return floor_index(position(home_wavenumber[line]) + 0.5);
     }
 
-    /// The wavenumbers of `length` lines, from where whole vectors may be read for as many lines as
-    /// `spare` holds. Unlike the buffers below, they are not ours to read beyond.
-    [[nodiscard]] const double* readable_wavenumbers(std::size_t first, std::size_t length,
-                                                     std::span<double> spare) const {
+    /// The home wavenumbers of `length` lines, from where whole vectors may be read for as many
+    /// lines as `spare` holds. Unlike the buffers below, they are not ours to read beyond.
+    [[nodiscard]] const double* readable_homes(std::size_t first, std::size_t length,
+                                               std::span<double> spare) const {
         if (first + spare.size() <= count) {
-            return wavenumber + first;
+            return home_wavenumber + first;
         }
-        std::fill(std::copy_n(wavenumber + first, length, spare.data()),
-                  spare.data() + spare.size(), wavenumber[first]);
+        std::fill(std::copy_n(home_wavenumber + first, length, spare.data()),
+                  spare.data() + spare.size(), home_wavenumber[first]);
         return spare.data();
     }
 
@@ -76,7 +87,10 @@ struct PreparedLines {
     double points_per_unit = 0;  // 1 / step
     std::size_t count = 0;
     const double* wavenumber = nullptr;
-    Buffer<double> chosen_wavenumbers;  // what `wavenumber` points to, if lines were left out
+    const double* home_wavenumber = nullptr;    // ascending; `wavenumber`, unless sorted by centre
+    double centre_slip = 0;                     // cm-1: the most that a centre is from its home
+    double cutoff_slip = 0;                     // and likewise a wavenumber
+    Buffer<double> own_wavenumbers, own_homes;  // where those two are not the model's
     Buffer<double> centre;
     Buffer<float> strength;         // times sum_scale
     Buffer<float> core_half_width;  // cm-1
@@ -86,7 +100,8 @@ struct PreparedLines {
 
     std::size_t term_count = 0;
     std::array<Buffer<float>, MARFA_MAX_WING_TERMS> wing;  // coefficients, times strength
-    std::vector<Outlier> outliers;                         // by line
+    Buffer<std::byte> scratch;
+    std::vector<Outlier> outliers;  // by line
 };
 
 }  // namespace marfa::multigrid

@@ -32,7 +32,10 @@ SpanOutline outline_block(const LineModel& model, std::size_t first, std::size_t
     alignas(64) std::array<double, block_size> strength, centre, lorentz, doppler, padded;
     model.outline(first, count, {strength.data(), centre.data(), lorentz.data(), doppler.data()});
     const double* wavenumbers = model.traits().wavenumbers.data() + first;
-    SpanOutline outline{.first = wavenumbers[0], .last = wavenumbers[count - 1]};
+    SpanOutline outline{.first = wavenumbers[0],
+                        .last = wavenumbers[count - 1],
+                        .narrowest_block = wavenumbers[count - 1] - wavenumbers[0],
+                        .block_count = 1};
     if (count < block_size) {
         std::copy_n(wavenumbers, count, padded.data());
         wavenumbers = padded.data();
@@ -115,7 +118,7 @@ void list_block(const std::uint16_t* codes, std::uint16_t threshold, std::size_t
                 std::int32_t* HWY_RESTRICT out) {
     const Words d;
     for (std::size_t i = 0; i < block_size; i += Lanes(d)) {
-        out += store_chosen(d, Iota(d, static_cast<std::int32_t>(first + i)),
+        out += store_chosen(d, counting_from(d, first + i),
                             Gt(load_codes(codes + i), Set(d, threshold - 1)), out);
     }
 }
@@ -132,7 +135,7 @@ constexpr std::size_t blocks_a_task = 64;
 
 /// In blocks. A short span lies near its neighbours, and a long one is likelier to have a strong
 /// line among them. Each block takes the length that allows it the most.
-constexpr std::array<std::size_t, 3> span_lengths{1, 8, 64};
+constexpr std::array<std::size_t, 2> span_lengths{2, 16};
 
 /// For each block, how much strength it may leave out.
 std::vector<double> find_allowances(const SpanBound& bound, std::span<const SpanOutline> blocks) {
@@ -147,9 +150,9 @@ std::vector<double> find_allowances(const SpanBound& bound, std::span<const Span
         parallel_ranges(spans.size(), 1024, [&](std::size_t first, std::size_t end) {
             for (std::size_t i = std::max<std::size_t>(first, 1); i < end && i + 1 < spans.size();
                  ++i) {
-                const double allowed = share / static_cast<double>(length) *
-                                       std::min(bound.strength_covered(spans[i], spans[i - 1]),
-                                                bound.strength_covered(spans[i], spans[i + 1]));
+                const double allowed =
+                    share * std::min(bound.strength_covered(spans[i], spans[i - 1]),
+                                     bound.strength_covered(spans[i], spans[i + 1]));
                 for (double& allowance : std::span(&allowances[i * length], length)) {
                     allowance = std::max(allowance, allowed);
                 }

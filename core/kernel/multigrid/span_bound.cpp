@@ -29,6 +29,8 @@ void SpanOutline::include(const SpanOutline& other) {
     least_doppler = std::min(least_doppler, other.least_doppler);
     most_doppler = std::max(most_doppler, other.most_doppler);
     weight += other.weight;
+    narrowest_block = std::min(narrowest_block, other.narrowest_block);
+    block_count += other.block_count;
 }
 
 SpanBound::SpanBound(const LineModel& model, std::span<const SpanOutline> blocks)
@@ -94,7 +96,8 @@ double SpanBound::strength_covered(const SpanOutline& span, const SpanOutline& n
         std::max(span.last, neighbour.last) - std::min(span.first, neighbour.first);
     // On the neighbour's side, a point within `near` of a line's centre is within `near + shifts`
     // of all the neighbour's. A point beyond is at most `shifts` farther from any of them.
-    const double near = std::max(extent + shifts, wing_from * doppler * span.most_doppler);
+    const double core = wing_from * doppler * span.most_doppler;
+    const double near = std::max(extent + shifts, core);
     if (!(extent < cutoff_ && shift_ < cutoff_ && near > 0 && span.weight >= 0 &&
           neighbour.weight > 0)) {
         return 0;
@@ -106,17 +109,22 @@ double SpanBound::strength_covered(const SpanOutline& span, const SpanOutline& n
     const double at_near = squared(near + shifts) + spread;
     const double peak = std::min(1 / (pi * span.least_lorentz),
                                  std::sqrt(ln2 / pi) / (doppler * span.least_doppler));
-    double in_core = pi * peak * at_near;
-    double in_wing = wing_excess * span.most_lorentz *
+    // Only a few blocks have a core at any one point.
+    const double blocks = span.block_count;
+    const double crowd = 2 + std::floor(2 * (core + span.shift) / span.narrowest_block);
+    const double flank =
+        wing_excess * span.most_lorentz / pi / (squared(core) + squared(span.least_lorentz));
+    double in_near = pi * at_near * std::min(blocks * peak, crowd * peak + blocks * flank);
+    double in_wing = blocks * wing_excess * span.most_lorentz *
                      std::max(squared(1 + shifts / near),
                               at_near / (squared(near) + squared(span.least_lorentz)));
     if (!radii_.empty()) {
-        in_core *= most_chi_[radius_at(near)] / least_chi_[radius_at(near + shifts)];
+        in_near *= most_chi_[radius_at(near)] / least_chi_[radius_at(near + shifts)];
         in_wing *= chi_rise_;
     }
     const double covered =
-        neighbour.weight * bounds_.lowest / (bounds_.highest * std::max(in_core, in_wing));
-    return std::isfinite(in_core + in_wing + covered) ? covered : 0;
+        neighbour.weight * bounds_.lowest / (bounds_.highest * std::max(in_near, in_wing));
+    return std::isfinite(in_near + in_wing + covered) ? covered : 0;
 }
 
 }  // namespace marfa::multigrid

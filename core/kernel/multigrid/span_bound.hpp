@@ -15,6 +15,8 @@ struct SpanOutline {
     double least_lorentz = HUGE_VAL, most_lorentz = 0;
     double least_doppler = HUGE_VAL, most_doppler = 0;  // half-widths
     double weight = 0;  // the sum of |strength| * lorentz; NaN if a line is absurd
+    double narrowest_block = HUGE_VAL;
+    int block_count = 0;
 
     void include(const SpanOutline& other);
 };
@@ -24,8 +26,8 @@ public:
     /// For spans made of these. The model must have bounds.
     SpanBound(const LineModel& model, std::span<const SpanOutline> blocks);
 
-    /// Lines of `span` with this much strength in all add no more than `neighbour` does, wherever
-    /// they are seen from its side. It is 0 if nothing can be shown.
+    /// Lines of `span` with this much strength in each of its blocks add no more than `neighbour`
+    /// does, wherever they are seen from its side. It is 0 if nothing can be shown.
     [[nodiscard]] double strength_covered(const SpanOutline& span,
                                           const SpanOutline& neighbour) const;
 

@@ -100,7 +100,7 @@ private:
         const auto start = Set(d, lines_.axis.start);
         const auto origin = Set(d, static_cast<double>(origin_));
         alignas(64) ForEachLine<double> padded;
-        const double* wavenumbers = lines_.readable_wavenumbers(first, count, padded);
+        const double* wavenumbers = lines_.readable_homes(first, count, padded);
         for (std::size_t i = 0; i < batch_size; i += Lanes(d)) {
             const auto nearest_point = [&](hn::Vec<CellDoubles> at) HWY_ATTR {  // as in home()
                 return Floor(Add(Mul(Sub(at, start), Set(d, lines_.points_per_unit)), Set(d, 0.5)));

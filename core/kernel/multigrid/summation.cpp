@@ -19,6 +19,19 @@ std::pair<Index, Index> sources_for(const Tile& tile, int grid, OffsetRange offs
             cell_of(tile.end() - 1, grid) - offsets.first + 1};
 }
 
+/// Shifts lengthen the zones about breakpoints, and near the centre cubics soon fail to fit them.
+bool needs_sorting(const PreparedLines& lines) {
+    constexpr double most_shift = 0.04;  // of a breakpoint's offset
+    const double shift = lines.extremes.shift;
+    const auto is_blurred = [&](double breakpoint) {
+        return shift > most_shift * std::abs(breakpoint) && breakpoint != 0;
+    };
+    return lines.count >= fewest_lines_fitted && shift * lines.points_per_unit > 16 &&
+           lines.wavenumber[lines.count - 1] - lines.wavenumber[0] <
+               shift * static_cast<double>(lines.count) / 8 &&
+           std::ranges::any_of(lines.model->traits().breakpoints, is_blurred);
+}
+
 }  // namespace
 
 /// The shape's own series is the quickest, unless it leaves the near field to the walk.
@@ -52,6 +65,9 @@ void Summation::plan() {
 void Summation::prepare(const LineModel& model, const LineSet& lines, const Axis& axis,
                         PointRange points) {
     lines_.prepare(model, lines, axis, points);
+    if (needs_sorting(lines_)) {
+        lines_.sort_by_centre();
+    }
     plan();
     if (layout_) {
         moments_.gather(lines_, *layout_, far_field_.top_grid);
@@ -101,7 +117,7 @@ std::string_view Summation::slow_path() const {
 
 /// Roughly in nanoseconds.
 double Summation::cost_of(PointRange points) const {
-    const double* begin = lines_.wavenumber;
+    const double* begin = lines_.home_wavenumber;
     const double* low = std::lower_bound(begin, begin + lines_.count, lines_.axis.at(points.first));
     const double* high = std::lower_bound(low, begin + lines_.count, lines_.axis.at(points.end));
     return static_cast<double>(points.size() + 50 * (high - low));
@@ -155,9 +171,9 @@ void Summation::add_by_layout(const Layout& layout, TileSums& sums) const {
 
 LineRange Summation::lines_reaching(const Tile& tile) const {
     const PointRange needed = overlap(tile.points(), lines_.points);
-    return lines_within_cutoff({lines_.wavenumber, lines_.count}, lines_.model->traits().cutoff,
-                               lines_.axis.wavenumber(needed.first),
-                               lines_.axis.wavenumber(needed.end - 1));
+    return lines_within_cutoff(
+        {lines_.home_wavenumber, lines_.count}, lines_.model->traits().cutoff + lines_.cutoff_slip,
+        lines_.axis.wavenumber(needed.first), lines_.axis.wavenumber(needed.end - 1));
 }
 
 const float* Summation::sum(const Tile& tile, std::optional<double> factor, TileSums& sums) const {

@@ -131,7 +131,7 @@ void finish_strip(const float* HWY_RESTRICT cells, int grid, const float* shifts
     find_chebyshev_coefficients(cells, strip_size / width, coefficients.data());
     const auto scale = Set(d, 2 / static_cast<float>(width));
     for (std::size_t lane = 0; lane < width; lane += Lanes(d)) {
-        const auto even = MulSub(Iota(d, static_cast<float>(lane) + 0.5F), scale, Set(d, 1));
+        const auto even = MulSub(Add(counting_from(d, lane), Set(d, 0.5F)), scale, Set(d, 1));
         const float* cell = coefficients.data();
         for (std::size_t at = lane; at < strip_size; at += width, cell += node_count) {
             finish_points<has_sums, has_points>(

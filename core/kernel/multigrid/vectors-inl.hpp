@@ -20,6 +20,12 @@ using CellDoubles = hn::CappedTag<double, node_count>;
 using CellFloats = hn::CappedTag<float, node_count>;
 using PairFloats = hn::CappedTag<float, 2 * node_count>;
 
+/// As Iota, which some versions of Highway build in memory unless its start is a constant.
+template <class D>
+HWY_INLINE hn::Vec<D> counting_from(D d, std::size_t first) {
+    return Add(Iota(d, 0), Set(d, static_cast<hn::TFromD<D>>(first)));
+}
+
 /// Stores the chosen lanes side by side, then anything, and returns how many were chosen. Some
 /// processors are far slower at doing both in one instruction.
 template <class D>

@@ -58,14 +58,13 @@ static_assert(MARFA_MAX_WING_TERMS == node_count);
 
 using Trial = std::array<double, trial_count>;
 
-/// Without signed terms, a magnitude is the value's own.
 void evaluate_line(const PreparedLines& lines, std::uint32_t line, std::size_t length,
                    const double* offsets, double* values, double* magnitudes) {
     const marfa_rows rows{lines.states.data(), &line, 1, length};
     lines.model->shape(rows, offsets, values);
     if (lines.model->traits().has_signed_terms) {
         lines.model->shape_magnitudes(rows, offsets, magnitudes);
-    } else {
+    } else {  // which saves evaluating it again
         std::transform(values, values + length, magnitudes,
                        [](double value) { return std::abs(value); });
     }
@@ -138,6 +137,19 @@ bool has_unchecked_piece(const LineModel::Traits& traits, double reach,
 
 std::size_t WingBasis::size() const {
     return is_fitted() ? samples_.size() : lines_->model->traits().wing_powers->size();
+}
+
+double WingBasis::share_of(std::size_t term, double distance) const {
+    const LineModel::Traits& traits = lines_->model->traits();
+    if (is_fitted() || (*traits.wing_powers)[term] <= 2 ||
+        std::ranges::count(*traits.wing_powers, 2) == 0) {
+        return 1;
+    }
+    double share = lines_->extremes.term_ratios[term];
+    for (int power = 2; power < (*traits.wing_powers)[term]; ++power) {
+        share *= traits.wing_unit / distance;
+    }
+    return share < 1 ? std::max(share, 1e-30) : 1;
 }
 
 std::optional<WingBasis> WingBasis::fit(const PreparedLines& lines, double reach) {

@@ -38,6 +38,9 @@ public:
     [[nodiscard]] bool is_fitted() const { return !samples_.empty(); }
     [[nodiscard]] std::size_t size() const;
 
+    /// The most that a term is of any line beyond this distance (cm-1), or 1 if that is not known.
+    [[nodiscard]] double share_of(std::size_t term, double distance) const;
+
     /// `count` is a multiple of 8.
     void evaluate(std::size_t count, const double* offsets, WingValues& values) const;
 

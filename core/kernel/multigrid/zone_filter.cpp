@@ -58,22 +58,31 @@ void spread_thresholds(const Moments& moments, OffsetRange cells, Index first, I
 }
 
 /// NaN is kept, so that it reaches the output. It may write a vector beyond those that it returns.
-std::size_t keep_lines(const PreparedLines& lines, LineRange range, const TermPeaks& peaks,
-                       const float* thresholds, std::uint32_t* HWY_RESTRICT kept) {
+ZoneLines keep_lines(const PreparedLines& lines, LineRange range, const Zone& zone,
+                     const float* thresholds, std::uint32_t* HWY_RESTRICT sharp,
+                     std::uint32_t* HWY_RESTRICT blurred) {
     const PairFloats d;
-    const hn::RebindToUnsigned<PairFloats> indices;
-    std::size_t count = 0;
+    const hn::RebindToUnsigned<PairFloats> du;
+    const TermPeaks peaks = *zone.peaks, blurs = zone.blurs.value_or(peaks);
+    std::size_t sharp_count = 0, blurred_count = 0;
     for (std::size_t line = range.first; line < range.end; line += Lanes(d)) {
-        auto most = Zero(d);
+        auto peak = Zero(d), blur = peak;
         for (std::size_t k = 0; k < lines.term_count; ++k) {
-            most = MulAdd(Abs(LoadU(d, &lines.wing[k][line])), Set(d, peaks[k]), most);
+            const auto coefficient = Abs(LoadU(d, &lines.wing[k][line]));
+            peak = MulAdd(coefficient, Set(d, peaks[k]), peak);
+            blur = MulAdd(coefficient, Set(d, blurs[k]), blur);
         }
-        const auto matters = AndNot(Lt(most, LoadU(d, thresholds + (line - range.first))),
-                                    FirstN(d, std::min(Lanes(d), range.end - line)));
-        count += store_chosen(indices, Iota(indices, static_cast<std::uint32_t>(line)),
-                              RebindMask(indices, matters), kept + count);
+        const auto threshold = LoadU(d, thresholds + (line - range.first));
+        const auto matters =
+            AndNot(Lt(peak, threshold), FirstN(d, std::min(Lanes(d), range.end - line)));
+        const auto may_blur = Lt(blur, threshold);
+        const auto indices = counting_from(du, line);
+        sharp_count += store_chosen(du, indices, RebindMask(du, AndNot(may_blur, matters)),
+                                    sharp + sharp_count);
+        blurred_count += store_chosen(du, indices, RebindMask(du, And(may_blur, matters)),
+                                      blurred + blurred_count);
     }
-    return count;
+    return {{sharp, sharp_count}, {blurred, blurred_count}};
 }
 
 }  // namespace marfa::multigrid::HWY_NAMESPACE
@@ -101,22 +110,22 @@ ZoneFilter::ZoneFilter(const PreparedLines& lines, const Layout& layout, const M
     }
 }
 
-std::span<const std::uint32_t> ZoneFilter::lines_for(const Zone& zone, Index first, Index end) {
-    constexpr std::size_t padding = 2 * node_count;
+ZoneLines ZoneFilter::lines_for(const Zone& zone, Index first, Index end) {
     const LineRange range = moments_->lines_of(first, end);
-    if (kept_.size() < range.size() + padding) {
-        kept_.resize(range.size() + padding);
-        thresholds_.resize(kept_.size());
+    if (const std::size_t size = range.size() + 2 * node_count; sharp_.size() < size) {
+        sharp_.resize(size);
+        blurred_.resize(size);
+        thresholds_.resize(size);
     }
     if (!zone.peaks || range.size() == 0) {
-        std::iota(kept_.data(), kept_.data() + range.size(), range.first);
-        return {kept_.data(), range.size()};
+        std::iota(sharp_.data(), sharp_.data() + range.size(), range.first);
+        return {{sharp_.data(), range.size()}, {}};
     }
     MARFA_DISPATCH(spread_thresholds)
     (*moments_, zone.cells, first, end, allowances_.data(), std::ssize(allowances_),
      thresholds_.data());
-    return {kept_.data(), MARFA_DISPATCH(keep_lines)(*lines_, range, *zone.peaks,
-                                                     thresholds_.data(), kept_.data())};
+    return MARFA_DISPATCH(keep_lines)(*lines_, range, zone, thresholds_.data(), sharp_.data(),
+                                      blurred_.data());
 }
 
 }  // namespace marfa::multigrid

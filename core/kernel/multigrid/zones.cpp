@@ -37,7 +37,7 @@ public:
           origin_(sums.tile().first & -cell_width(grid)),
           block_grid_(std::min(grid, CellTables::point_grids)),
           sums_(sums),
-          grids_(sums.use(block_grid_, grid)),
+          grids_(sums.use(grid, grid)),
           pattern_(static_cast<std::size_t>(grid - block_grid_ + cells_.size()) / 2) {}
 
     /// A cell with more lines is crowded.
@@ -47,7 +47,11 @@ public:
     [[nodiscard]] bool can_scan() const { return length_ <= longest_scan; }
 
     void add_each(Lines which) {
-        float* points = which.empty() ? nullptr : sums_.use_points();
+        if (which.empty()) {
+            return;
+        }
+        sums_.use(block_grid_, grid_);
+        float* points = sums_.use_points();
         for (std::size_t first = 0; first < which.size(); first += batch_size) {
             const std::size_t count = std::min(batch_size, which.size() - first);
             gather(which.subspan(first, count));
@@ -55,14 +59,38 @@ public:
             store_cubics<false>(count, 0);
             for (std::size_t i = 0; i < count; i += lines_in_a_pattern) {
                 const LineRange part{i, std::min(count, i + lines_in_a_pattern)};
-                descend_to_edges(which.subspan(first), part);
+                descend_to_edges(part);
                 if (!edge_.is_cutoff) {
-                    add_pattern<true, true>(part, points);
+                    add_pattern<true, true>(part, pattern_, points);
                 } else if (edge_.offset > 0) {
-                    add_pattern<true, false>(part, points);
+                    add_pattern<true, false>(part, pattern_, points);
                 } else {
-                    add_pattern<false, true>(part, points);
+                    add_pattern<false, true>(part, pattern_, points);
                 }
+            }
+        }
+    }
+
+    /// On the zone's own cells, as if there were no edge.
+    void add_blurred(Lines which) {
+        std::vector<CellPair> pattern(static_cast<std::size_t>(cells_.size() + 1) / 2);
+        for (std::size_t first = 0; first < which.size(); first += batch_size) {
+            const std::size_t count = std::min(batch_size, which.size() - first);
+            gather(which.subspan(first, count));
+            find_edges(count, false);
+            store_cubics<false>(count, 0);
+            for (std::size_t i = 0; i < count; i += lines_in_a_pattern) {
+                const LineRange part{i, std::min(count, i + lines_in_a_pattern)};
+                for (std::size_t lane = 0; lane < lines_in_a_pattern; lane += Lanes(Integers())) {
+                    const Integers d;
+                    PatternWriter writer(pattern.data(), lane, grids_, origin_);
+                    for (std::int32_t cell = 0; cell < cells_.size(); ++cell) {
+                        writer.place(grid_, Add(Load(d, &first_cells_[i + lane]), Set(d, cell)),
+                                     Load(d, &edges_[i + lane]));
+                    }
+                    writer.finish();
+                }
+                add_pattern<true, true>(part, pattern, nullptr);
             }
         }
     }
@@ -91,6 +119,7 @@ private:
             std::fill_n(&to[which.size()], lines_in_a_pattern, from[which.back()]);
         };
         copy(lines_.centre.data(), centres_);
+        copy(lines_.home_wavenumber, homes_);
         if (edge_.is_cutoff) {
             copy(lines_.wavenumber, wavenumbers_);
         }
@@ -109,8 +138,8 @@ private:
         return edge_.offset > 0 ? offset > edge_.offset : offset >= edge_.offset;
     }
 
-    /// Fills edges_ and roots_.
-    void find_edges(std::size_t count) {
+    /// Fills first_cells_, edges_ and roots_. Unless `exactly`, an edge may be off by a point.
+    void find_edges(std::size_t count, bool exactly = true) {
         const CellDoubles d;
         const hn::Rebind<float, CellDoubles> floats;
         const hn::Rebind<std::int32_t, CellDoubles> integers;
@@ -127,8 +156,16 @@ private:
             const auto root = Mul(Sub(LoadU(d, centres + i), zero_at), scale);
             Store(DemoteTo(integers, edge), integers, &edges_[i]);
             Store(DemoteTo(floats, Sub(root, edge)), floats, &roots_[i]);
+            const auto home =
+                Floor(Add(Mul(Sub(LoadU(d, &homes_[i]), Set(d, lines_.axis.start)), scale),
+                          Set(d, 0.5)));  // as in home()
+            const auto cell = ShiftRightSame(
+                DemoteTo(integers, Sub(home, Set(d, static_cast<double>(origin_)))), grid_ + 3);
+            Store(Add(cell, Set(integers, static_cast<std::int32_t>(cells_.first))), integers,
+                  &first_cells_[i]);
             const auto from_midway = Abs(Sub(Sub(edge, position), Set(d, 0.5)));
-            if (HWY_UNLIKELY(shifts_ != nullptr || !AllFalse(d, Gt(from_midway, sure)))) {
+            if (HWY_UNLIKELY(exactly &&
+                             (shifts_ != nullptr || !AllFalse(d, Gt(from_midway, sure))))) {
                 settle_edges(i, std::min(count, i + Lanes(d)));
             }
         }
@@ -217,19 +254,13 @@ private:
 
     /// The pattern of some lines of the batch: the block of points that holds the edge,
     /// the sibling of the cell that holds it on each grid, and the zone's other cells.
-    void descend_to_edges(Lines batch, LineRange part) {
-        alignas(64) ForEachLine<std::int32_t> first_cells{};
-        const Index to_first = cells_.first - cell_of(origin_, grid_);
-        for (std::size_t i = 0; i < part.size(); ++i) {
-            first_cells[i] = static_cast<std::int32_t>(
-                cell_of(lines_.home(batch[part.first + i]), grid_) + to_first);
-        }
+    void descend_to_edges(LineRange part) {
         const Integers d;
         const auto set = [&](Index value)
                              HWY_ATTR { return Set(d, static_cast<std::int32_t>(value)); };
         for (std::size_t lane = 0; lane < lines_in_a_pattern; lane += Lanes(d)) {
             const auto edge = Load(d, &edges_[part.first + lane]);
-            const auto first_cell = Load(d, &first_cells[lane]);
+            const auto first_cell = Load(d, &first_cells_[part.first + lane]);
             const auto start = ShiftLeftSame(first_cell, grid_ + 3);
             const auto point = Min(Max(edge, start), Add(start, set(length_ - 1)));
             Store(And(point, set(-cell_width(block_grid_))), d, &blocks_[lane]);
@@ -247,12 +278,14 @@ private:
         }
     }
 
+    /// Without `points`, the pattern has no block.
     template <bool has_left, bool has_right>
-    void add_pattern(LineRange part, float* HWY_RESTRICT points) const {
+    void add_pattern(LineRange part, std::span<const CellPair> pairs,
+                     float* HWY_RESTRICT points) const {
         const PairFloats d;
         const auto per_length = Set(d, per_length_);
-        const auto block_size = static_cast<std::size_t>(cell_width(block_grid_));
-        const std::span pairs(pattern_);
+        const auto block_size =
+            static_cast<std::size_t>(points != nullptr ? cell_width(block_grid_) : 0);
         double* const sums = grids_[0].values;
         for (std::size_t line = 0; line < part.size(); ++line) {
             const std::size_t i = part.first + line;
@@ -263,11 +296,11 @@ private:
                                   has_right ? evaluate(right, y) : Zero(d));
             };
             const std::size_t start = sums_.place_of(origin_ + blocks_[line]);
-            float* block = points + start;
             auto places = Add(Iota(d, 0), Set(d, static_cast<float>(blocks_[line] - edges_[i])));
             for (std::size_t at = 0; at < block_size; at += Lanes(d)) {
                 const auto y = Mul(displaced(places, start + at), per_length);
-                Store(Add(Load(d, block + at), value_at(places, y)), d, block + at);
+                float* block = points + start + at;
+                Store(Add(Load(d, block), value_at(places, y)), d, block);
                 places = Add(places, Set(d, static_cast<float>(Lanes(d))));
             }
             for (const CellPair& pair : pairs) {
@@ -388,8 +421,11 @@ private:
 
     template <class T>
     using Column = std::array<T, batch_size + lines_in_a_pattern>;
-    Column<double> centres_, wavenumbers_;
+    Column<double> centres_, homes_, wavenumbers_;
     std::array<Column<float>, MARFA_MAX_WING_TERMS> coefficients_;
+
+    alignas(
+        64) std::array<std::int32_t, batch_size> first_cells_{};  // of the zone, from the origin
 
     // For each line of a batch: its first point right of the edge, from the origin; where the
     // variable of its cubics is zero, in points from there; and the cubics on the left and right.
@@ -405,13 +441,15 @@ void walk_zone(Lines which, const Zone& zone, int zone_grid, Walk& walk) {
     }
 }
 
-void add_zone_lines(const PreparedLines& lines, Lines which, const Zone& zone, int zone_grid,
+void add_zone_lines(const PreparedLines& lines, ZoneLines all, const Zone& zone, int zone_grid,
                     TileSums& sums, Walk& walk) {
-    if (which.empty() || !zone.sides) {
+    const Lines which = all.sharp;
+    if ((which.empty() && all.blurred.empty()) || !zone.sides) {
         walk_zone(which, zone, zone_grid, walk);
         return;
     }
     ZoneAdder adder(lines, zone, zone_grid, sums);
+    adder.add_blurred(all.blurred);
     const auto cell_of_line = [&](std::size_t line) {
         return cell_of(lines.home(line), zone_grid);
     };
@@ -446,8 +484,8 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace marfa::multigrid {
 
-void add_zone(const PreparedLines& lines, std::span<const std::uint32_t> which, const Zone& zone,
-              int zone_grid, TileSums& sums, Walk& walk) {
+void add_zone(const PreparedLines& lines, ZoneLines which, const Zone& zone, int zone_grid,
+              TileSums& sums, Walk& walk) {
     MARFA_DISPATCH(add_zone_lines)(lines, which, zone, zone_grid, sums, walk);
 }
 

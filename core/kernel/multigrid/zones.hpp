@@ -10,9 +10,15 @@
 
 namespace marfa::multigrid {
 
-/// Adds a zone of these lines, which ascend. A zone without cubics goes to `walk`, and so does a
+/// Each ascends.
+struct ZoneLines {
+    std::span<const std::uint32_t> sharp;
+    std::span<const std::uint32_t> blurred;  // so weak that the zone's own cells will do
+};
+
+/// Adds a zone of some lines. A zone without cubics goes to `walk`, and so does a
 /// crowded cell whose zone is too long to scan.
-void add_zone(const PreparedLines& lines, std::span<const std::uint32_t> which, const Zone& zone,
-              int zone_grid, TileSums& sums, Walk& walk);
+void add_zone(const PreparedLines& lines, ZoneLines which, const Zone& zone, int zone_grid,
+              TileSums& sums, Walk& walk);
 
 }  // namespace marfa::multigrid

@@ -35,8 +35,16 @@ private:
 
     template <class T>
     static void gather(const T*& column, const multigrid::LineBatch& batch, T* copy) {
-        std::transform(batch.chosen, batch.chosen + batch.count, copy,
-                       [from = column](std::uint32_t place) { return from[place]; });
+        // The next batch is likely to span as many lines. They may lie beyond the column's end.
+        const std::size_t last = batch.chosen[batch.count - 1], span = last - batch.chosen[0];
+        const T* const from = column;
+        const auto next = reinterpret_cast<std::uintptr_t>(from + last);
+        for (std::size_t i = 0; i < batch.count; ++i) {
+            // NOLINTNEXTLINE(performance-no-int-to-ptr)
+            __builtin_prefetch(
+                reinterpret_cast<const void*>(next + span * i / capacity * sizeof(T)), 0, 2);
+            copy[i] = from[batch.chosen[i]];
+        }
         column = copy;
     }
 

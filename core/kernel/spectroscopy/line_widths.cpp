@@ -12,33 +12,56 @@
 #define HWY_TARGET_INCLUDE "kernel/spectroscopy/line_widths.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/contrib/math/math-inl.h>
-#include <hwy/highway.h>
+#include <marfa/sdk/power-inl.hpp>
 
 HWY_BEFORE_NAMESPACE();
 namespace marfa::spectroscopy::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// The half-widths are single precision in the store, and so is this.
+constexpr std::size_t run_length = 64;  // lines
+using Run = std::array<float, run_length>;
+
+/// 2^x, within 2e-7, for x from -126 to 127. Beyond, it is 0 or infinite. NaN stays.
 template <class D>
-HWY_INLINE void broaden(D d, const marfa_level& level, float log_ratio, const marfa_lines& lines,
-                        std::size_t i, const float* self_exponent, float* out) {
-    const auto self = Set(d, static_cast<float>(level.mixing_ratio));
-    const auto air = Set(d, static_cast<float>(1 - level.mixing_ratio));
-    const auto at_reference = MulAdd(LoadU(d, lines.air_half_width + i), air,
-                                     Mul(LoadU(d, lines.self_half_width + i), self));
-    const auto scaling = Exp(d, Mul(LoadU(d, lines.temperature_exponent + i), Set(d, log_ratio)));
-    auto width = Mul(at_reference, scaling);
-    if (self_exponent != nullptr) {
-        const auto exponent = LoadU(d, self_exponent);
-        const auto has_own = Eq(exponent, exponent);
-        const auto own = Mul(Mul(LoadU(d, lines.self_half_width + i), self),
-                             Exp(d, Mul(IfThenElseZero(has_own, exponent), Set(d, log_ratio))));
-        width = IfThenElse(
-            has_own, MulAdd(Mul(LoadU(d, lines.air_half_width + i), air), scaling, own), width);
+HWY_INLINE hn::Vec<D> power_of_two(D d, hn::Vec<D> x) {
+    auto rest = Min(Max(x, Set(d, -127)), Set(d, 128));
+    const auto whole = sdk::HWY_NAMESPACE::take_whole_power(d, rest);
+    return IfThenElse(Eq(x, x),
+                      Mul(whole, Add(sdk::HWY_NAMESPACE::power_less_one(d, rest), Set(d, 1))), x);
+}
+
+/// For run_length lines. The half-widths are single precision in the store, and so is this.
+/// `n_self` may be null.
+HWY_INLINE void broaden(const marfa_level& level, float log2_ratio, const float* air_width,
+                        const float* self_width, const float* exponent, const double* n_self,
+                        double* HWY_RESTRICT lorentz) {
+    const hn::CappedTag<float, 16> d;
+    const auto self_share = Set(d, static_cast<float>(level.mixing_ratio));
+    const auto air_share = Set(d, static_cast<float>(1 - level.mixing_ratio));
+    alignas(64) Run scaling, self_scaling, widths;
+    for (std::size_t i = 0; i < run_length; i += Lanes(d)) {
+        Store(power_of_two(d, Mul(LoadU(d, exponent + i), Set(d, log2_ratio))), d, &scaling[i]);
     }
-    StoreU(width, d, out);
+    if (n_self != nullptr) {
+        for (std::size_t i = 0; i < run_length; ++i) {
+            self_scaling[i] = static_cast<float>(n_self[i]) * log2_ratio;
+        }
+        for (std::size_t i = 0; i < run_length; i += Lanes(d)) {
+            const auto own = power_of_two(d, Load(d, &self_scaling[i]));
+            Store(IfThenElse(Eq(own, own), own, Load(d, &scaling[i])), d, &self_scaling[i]);
+        }
+    }
+    const Run& of_self = n_self != nullptr ? self_scaling : scaling;
+    for (std::size_t i = 0; i < run_length; i += Lanes(d)) {
+        const auto self = Mul(Mul(LoadU(d, self_width + i), self_share), Load(d, &of_self[i]));
+        Store(MulAdd(Mul(LoadU(d, air_width + i), air_share), Load(d, &scaling[i]), self), d,
+              &widths[i]);
+    }
+    const double pressure = level.pressure;
+    for (std::size_t i = 0; i < run_length; ++i) {
+        lorentz[i] = pressure * widths[i];
+    }
 }
 
 /// A line without a shift of its own in the gas itself takes air's.
@@ -83,32 +106,26 @@ void shift_lines(const marfa_level& level, const marfa_lines& lines, double* HWY
 void widths_kernel(const marfa_level& level, const marfa_lines& lines,
                    const double* HWY_RESTRICT doppler_factors, double* HWY_RESTRICT lorentz,
                    double* HWY_RESTRICT doppler, double* HWY_RESTRICT centre) {
-    const hn::CappedTag<float, 16> d;
-    const auto log_ratio =
-        static_cast<float>(std::log(sdk::reference_temperature / level.temperature));
-    const double pressure = level.pressure;
+    const auto log2_ratio =
+        static_cast<float>(std::log2(sdk::reference_temperature / level.temperature));
     const double* n_self = sdk::find_column(lines, "n_self");
-    for (std::size_t first = 0; first < lines.count; first += 16) {
-        const std::size_t count = std::min<std::size_t>(16, lines.count - first);
-        alignas(64) float per_atmosphere[16];
-        alignas(64) float exponents[16];
-        std::size_t i = 0;
-        for (; n_self != nullptr && i < count; ++i) {
-            exponents[i] = static_cast<float>(n_self[first + i]);
-        }
-        const auto own = [&](std::size_t at) {
-            return n_self != nullptr ? exponents + at : nullptr;
+    std::size_t first = 0;
+    for (; first + run_length <= lines.count; first += run_length) {
+        broaden(level, log2_ratio, lines.air_half_width + first, lines.self_half_width + first,
+                lines.temperature_exponent + first, n_self != nullptr ? n_self + first : nullptr,
+                lorentz + first);
+    }
+    if (const std::size_t left = lines.count - first; left > 0) {
+        const auto padded = [&]<class T>(const T* column) {
+            std::array<T, run_length> values{};
+            std::copy_n(column + first, left, values.data());
+            return values;
         };
-        for (i = 0; i + Lanes(d) <= count; i += Lanes(d)) {
-            broaden(d, level, log_ratio, lines, first + i, own(i), per_atmosphere + i);
-        }
-        for (; i < count; ++i) {
-            broaden(hn::CappedTag<float, 1>(), level, log_ratio, lines, first + i, own(i),
-                    per_atmosphere + i);
-        }
-        for (i = 0; i < count; ++i) {
-            lorentz[first + i] = pressure * per_atmosphere[i];
-        }
+        std::array<double, run_length> widths;
+        broaden(level, log2_ratio, padded(lines.air_half_width).data(),
+                padded(lines.self_half_width).data(), padded(lines.temperature_exponent).data(),
+                n_self != nullptr ? padded(n_self).data() : nullptr, widths.data());
+        std::copy_n(widths.data(), left, lorentz + first);
     }
     shift_lines(level, lines, centre);
     for (std::size_t i = 0; i < lines.count; ++i) {
