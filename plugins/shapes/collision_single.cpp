@@ -314,7 +314,8 @@ HWY_INLINE void fill_narrow_core(D d, const CollisionLine& line, std::size_t len
             const auto offset = LoadU(d, offsets + i);
             const auto is_near = Lt(Abs(offset), Set(d, line.reach));
             if (!AllFalse(d, is_near)) {
-                const auto indices = Iota(integers, static_cast<std::int32_t>(i));
+                const auto indices =
+                    Add(Iota(integers, 0), Set(integers, static_cast<std::int32_t>(i)));
                 StoreU(Compress(offset, is_near), d, &near[count]);
                 StoreU(Compress(indices, RebindMask(integers, is_near)), integers, &places[count]);
                 count += CountTrue(d, is_near);

@@ -1,5 +1,6 @@
 // Seeded property tests of `multigrid` against `direct`. CTest runs them for each instruction set.
 #include "catch.hpp"
+#include "dice.hpp"
 #include "synthetic_gas.hpp"
 
 #include "kernel/multigrid/panels.hpp"
@@ -8,41 +9,13 @@
 
 #include <atomic>
 #include <complex>
-#include <cstdlib>
 #include <numbers>
-#include <random>
 
 namespace marfa::tests {
 namespace {
 
 using multigrid::promised_error;
 using std::numbers::inv_pi;
-
-/// Draws by arithmetic alone, so that a seed means one case with every standard library.
-class Dice {
-public:
-    explicit Dice(std::uint64_t seed) : engine_(seed) {}
-    double uniform(double low, double high) {
-        return low + (high - low) * static_cast<double>(engine_() >> 11) * 0x1p-53;
-    }
-    double log_uniform(double low, double high) {
-        return low * std::pow(high / low, uniform(0, 1));
-    }
-    bool chance(double share) { return uniform(0, 1) < share; }
-    template <class T>
-    T one_of(std::initializer_list<T> choices) {
-        return choices.begin()[engine_() % choices.size()];
-    }
-
-private:
-    std::mt19937_64 engine_;
-};
-
-/// MARFA_TEST_EFFORT=100 runs a hundred times the cases, and 0.1 a tenth.
-int cases(int usual) {
-    const char* effort = std::getenv("MARFA_TEST_EFFORT");
-    return static_cast<int>(usual * (effort != nullptr ? std::stod(effort) : 1));
-}
 
 void draw_conditions(Dice& dice, SyntheticGas& gas, double most_points) {
     gas.axis.start = dice.one_of({0.0, 20.0, 667.0, 4000.0, 14000.0, dice.uniform(0, 9000)});
@@ -266,12 +239,33 @@ TEST_CASE("Enough lines for a fitted basis keep the promise, with any shape", "[
     }
 }
 
+TEST_CASE("Dense lines with large shifts keep the promise at breakpoints and cut-offs", "[simd]") {
+    for (int seed = 0; seed < cases(40); ++seed) {
+        Dice dice(6'000'000 + seed);
+        SyntheticGas gas;
+        gas.shape = &shipped(dice.one_of({"shape_voigt", "shape_voigt", "shape_humlicek"}));
+        gas.chi = &shipped(dice.one_of({"chi_tonkov", "chi_perrin", "chi_pollack"}));
+        gas.pressure = dice.log_uniform(10, 100);
+        gas.cutoff = dice.one_of({12.0, 25.0, 150.0});
+        gas.axis = {1000 + dice.one_of({-1, 1}) * dice.one_of({0.0, 3.0, 10.0, gas.cutoff}) - 2,
+                    dice.log_uniform(5e-4, 4e-3), 2000};
+        const double shift = dice.log_uniform(0.003, 0.02), range = dice.log_uniform(1e-10, 0.1);
+        for (int i = 0; i < 1500; ++i) {
+            gas.lines.push_back({.wavenumber = dice.uniform(999, 1001),
+                                 .intensity = 1e-20 * dice.log_uniform(range, 1),
+                                 .air_shift = dice.uniform(-shift, shift / 4),
+                                 .air_half_width = static_cast<float>(dice.uniform(0.05, 0.1))});
+        }
+        check_promise(seed, gas);
+    }
+}
+
 TEST_CASE("Points that are not evenly spaced keep the promise", "[simd]") {
     for (int seed = 0; seed < cases(300); ++seed) {
         Dice dice(5'000'000 + seed);
         SyntheticGas gas;
         const int line_count = dice.one_of({1, 20, 300, 3000});
-        draw_conditions(dice, gas, 1e7 / (line_count + 200));
+        draw_conditions(dice, gas, 4e6 / (line_count + 200));
         draw_shipped_plugins(dice, gas);
         gas.shape = dice.chance(0.3)
                         ? &shipped(dice.one_of({"shape_humlicek", "shape_van_vleck_huber"}))

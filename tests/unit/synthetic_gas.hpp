@@ -52,9 +52,9 @@ struct SyntheticGas {
     std::optional<std::vector<sum::Piece>> pieces;
     std::vector<float> values;  // from the last call below
 
-    /// The largest error of `multigrid` against `direct`, at every `stride`th point, in the terms
-    /// of the promise. A value that is negative, or not zero where no line reaches, is infinite.
-    WorstPoint worst_error(multigrid::Index stride = 1) {
+    /// Sorts the lines, and returns use(job) for a job with them.
+    template <class Use>
+    auto with_job(const Use& use) {
         std::ranges::stable_sort(lines, {}, &sdk::LineRecord::wavenumber);
         using Record = sdk::LineRecord;
         const auto wavenumber = column(&Record::wavenumber);
@@ -88,6 +88,17 @@ struct SyntheticGas {
         job.absorber.intensity = intensity_instance.get();
         job.absorber.masses = {44, 44};
         job.levels = {{{0, pressure, temperature, 0, 0}, {{1, 1, 1}, {1, 1, 1}}}};
+        return use(job);
+    }
+
+    /// The largest error of `multigrid` against `direct`, at every `stride`th point, in the terms
+    /// of the promise. A value that is negative, or not zero where no line reaches, is infinite.
+    WorstPoint worst_error(multigrid::Index stride = 1) {
+        return with_job([&](const sum::Job& job) { return worst_error_of(job, stride); });
+    }
+
+private:
+    WorstPoint worst_error_of(const sum::Job& job, multigrid::Index stride) {
         values.assign(axis.count, NAN);
         sum::Workspace workspace;
         const sum::Grid grid{axis, uneven_points.empty() ? 0.0 : 1.0, uneven_points};
@@ -113,7 +124,6 @@ struct SyntheticGas {
         return worst;
     }
 
-private:
     template <class T>
     [[nodiscard]] std::vector<T> column(T sdk::LineRecord::*field) const {
         std::vector<T> values;

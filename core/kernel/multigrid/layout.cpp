@@ -262,18 +262,10 @@ double far_field_reach(const PreparedLines& lines, int near_grid) {
 std::vector<int> fitted_near_grids(const PreparedLines& lines) {
     const LineModel::Traits& traits = lines.model->traits();
     const double shift = lines.centre_slip * lines.points_per_unit;
-    double own_edges = 0;  // points from the centre; a line's own breakpoints must all be near
-    std::vector<double> breakpoints;
-    for (std::size_t line = 0; traits.has_line_breakpoints && line < lines.count; ++line) {
-        breakpoints.clear();
-        lines.model->add_line_breakpoints(&lines.states[line * traits.state_size], breakpoints);
-        for (const double breakpoint : breakpoints) {
-            if (!(std::abs(breakpoint) < traits.cutoff / 4)) {
-                return {};
-            }
-            own_edges = std::max(own_edges, std::abs(breakpoint) * lines.points_per_unit);
-        }
+    if (!(lines.extremes.own_breakpoint < traits.cutoff / 4)) {
+        return {};  // a line's own breakpoints must all be near
     }
+    const double own_edges = lines.extremes.own_breakpoint * lines.points_per_unit;
     // A centre may lie one cell from its home, and no farther.
     const int finest =
         std::max({finest_zone_grid, lines.extremes.radius_grid, grid_at_least(1.25 * shift),

@@ -41,11 +41,7 @@ void emit_scaled(const PanelSum& sum, Index first, std::span<const Real> sums) {
         sum.model.traits().has_signed_terms ? 1e-42 : std::numeric_limits<float>::min();
     Buffer<float>& values = sum.threads[thread_number()].values;
     values.reserve(sums.size());
-    std::ranges::transform(sums, values.data(), [smallest, factor = sum.factor](double scaled) {
-        // Only the choice is conditional, so the loop is vectorised.
-        const double value = scaled * (1 / sum_scale);
-        return static_cast<float>((std::abs(value) < smallest ? 0 : value) * factor);
-    });
+    unscale(sums, smallest, sum.factor, values.data());
     sum.emit(first, {values.data(), sums.size()});
 }
 

@@ -95,6 +95,23 @@ LineExtremes expand_group(PreparedLines& lines, std::size_t first, std::size_t c
     return extremes;
 }
 
+LineExtremes measure_breakpoints(PreparedLines& lines, LineRange range) {
+    const std::size_t state_size = lines.model->traits().state_size;
+    LineExtremes extremes;
+    std::vector<double> breakpoints;
+    for (std::size_t line = range.first; line < range.end; ++line) {
+        breakpoints.clear();
+        lines.model->add_line_breakpoints(&lines.states[line * state_size], breakpoints);
+        lines.farthest_breakpoint[line] = std::transform_reduce(
+            breakpoints.begin(), breakpoints.end(), -1.0,
+            [](double a, double b) { return std::max(a, b); },
+            [](double offset) { return std::abs(offset); });
+        extremes.own_breakpoint =
+            std::max(extremes.own_breakpoint, lines.farthest_breakpoint[line]);
+    }
+    return extremes;
+}
+
 LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange range) {
     const LineModel::Traits& traits = lines.model->traits();
     alignas(64) std::array<double, LineBatch::capacity> strength;
@@ -115,6 +132,9 @@ LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange 
                 lines.own_wavenumbers[first + i] =
                     traits.wavenumbers[batch.first + batch.chosen[i]];
             }
+        }
+        if (traits.has_line_breakpoints) {
+            extremes.include(measure_breakpoints(lines, {first, first + count}));
         }
         for (std::size_t i = 0; i < count; i += group_size) {
             const std::size_t members = std::min(group_size, count - i);
@@ -214,6 +234,9 @@ void PreparedLines::prepare(const LineModel& level, const LineSet& used, const A
     centre.reserve(count);
     strength.reserve(count);
     core_half_width.reserve(count);
+    if (traits.has_line_breakpoints) {
+        farthest_breakpoint.reserve(count);
+    }
     outliers.clear();
     states.reserve(count * traits.state_size);
     groups.reserve(count / LineGroup::size + 1);
@@ -265,10 +288,14 @@ void PreparedLines::sort_by_centre() {
     } else {
         permute(states.data(), states.data(), size, order, scratch);
     }
-    const double shift = extremes.shift;
+    if (model->traits().has_line_breakpoints) {
+        permute(farthest_breakpoint.data(), farthest_breakpoint.data(), 1, order, scratch);
+    }
+    const LineExtremes of_any_order{.shift = extremes.shift,
+                                    .own_breakpoint = extremes.own_breakpoint};
     extremes = extremes_of(
         count, [&](LineRange range) { return MARFA_DISPATCH(regroup_range)(*this, range); });
-    extremes.shift = shift;
+    extremes.include(of_any_order);
 }
 
 }  // namespace marfa::multigrid

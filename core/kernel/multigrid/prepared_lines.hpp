@@ -22,8 +22,9 @@ struct LineGroup {
 
 /// The worst case over all lines.
 struct LineExtremes {
-    double shift = 0;  // cm-1, of a centre from its wavenumber
-    double reach = 0;  // cm-1, beyond which the wing series holds
+    double shift = 0;           // cm-1, of a centre from its wavenumber
+    double reach = 0;           // cm-1, beyond which the wing series holds
+    double own_breakpoint = 0;  // cm-1, from a centre
     int ring_grid = 0;
     int radius_grid = 0;  // no first ring may be finer, though a core may
 
@@ -37,6 +38,7 @@ struct LineExtremes {
         }
         shift = std::max(shift, other.shift);
         reach = std::max(reach, other.reach);
+        own_breakpoint = std::max(own_breakpoint, other.own_breakpoint);
         ring_grid = std::max(ring_grid, other.ring_grid);
         radius_grid = std::max(radius_grid, other.radius_grid);
     }
@@ -92,8 +94,9 @@ struct PreparedLines {
     double cutoff_slip = 0;                     // and likewise a wavenumber
     Buffer<double> own_wavenumbers, own_homes;  // where those two are not the model's
     Buffer<double> centre;
-    Buffer<float> strength;         // times sum_scale
-    Buffer<float> core_half_width;  // cm-1
+    Buffer<float> strength;              // times sum_scale
+    Buffer<float> core_half_width;       // cm-1
+    Buffer<double> farthest_breakpoint;  // cm-1, with has_line_breakpoints; negative for none
     Buffer<std::byte> states;
     Buffer<LineGroup> groups;
     LineExtremes extremes;

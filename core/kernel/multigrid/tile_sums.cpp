@@ -204,6 +204,16 @@ void run_cascade(const GridSums* grids, std::uint64_t used, const Tile& tile,
         zeros.data(), cell_of(tile.first, top), top);
 }
 
+template <class Real>
+void unscale_sums(std::span<const Real> sums, double smallest, double factor,
+                  float* HWY_RESTRICT values) {
+    for (std::size_t i = 0; i < sums.size(); ++i) {
+        // Only the choice is conditional, so the loop is vectorised.
+        const double value = sums[i] * (1 / sum_scale);
+        values[i] = static_cast<float>((std::abs(value) < smallest ? 0 : value) * factor);
+    }
+}
+
 /// As whole numbers, the floats that are negative, infinite or NaN are the largest.
 std::uint32_t largest_bits(std::span<const float> values) {
     std::uint32_t largest = 0;
@@ -253,6 +263,14 @@ const float* TileSums::cascade(std::optional<double> factor) {
     }
     used_ = 0;
     return points_.data();
+}
+
+void unscale(std::span<const float> sums, double smallest, double factor, float* values) {
+    MARFA_DISPATCH(unscale_sums<float>)(sums, smallest, factor, values);
+}
+
+void unscale(std::span<const double> sums, double smallest, double factor, float* values) {
+    MARFA_DISPATCH(unscale_sums<double>)(sums, smallest, factor, values);
 }
 
 bool is_finite_and_not_negative(std::span<const float> values) {

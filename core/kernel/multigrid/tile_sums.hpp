@@ -82,6 +82,10 @@ private:
     const float* shifts_ = nullptr;
 };
 
+/// From sums that are times sum_scale to values times `factor`. Those below `smallest` become 0.
+void unscale(std::span<const float> sums, double smallest, double factor, float* values);
+void unscale(std::span<const double> sums, double smallest, double factor, float* values);
+
 bool is_finite_and_not_negative(std::span<const float> values);
 
 }  // namespace marfa::multigrid

@@ -60,7 +60,10 @@ struct Stretch {
 /// Goes from left to right, over any edges. Positions are in points.
 void walk_along(Walk::State& walk, Stretch stretch, double centre, double opens, double closes) {
     std::vector<double>& own = walk.of_one_line;
-    if (!own.empty()) {
+    if (walk.has_line_breakpoints) {
+        own.clear();
+        walk.lines->model->add_line_breakpoints(
+            &walk.lines->states[stretch.line.index * walk.state_size], own);
         for (double& breakpoint : own) {
             breakpoint *= walk.lines->points_per_unit;
         }
@@ -70,7 +73,7 @@ void walk_along(Walk::State& walk, Stretch stretch, double centre, double opens,
     stretch.first = std::max(stretch.first, place_of(opens - 1));
     stretch.end = std::min(stretch.end, place_of(closes + 1) + 1);
     stretch.cross(opens, walk.pending);
-    for (const double breakpoint : own.empty() ? walk.breakpoints : own) {
+    for (const double breakpoint : walk.has_line_breakpoints ? own : walk.breakpoints) {
         stretch.approach(std::min(centre + breakpoint, closes), walk.pending);
         stretch.cross(centre + breakpoint, walk.pending);
     }
@@ -148,20 +151,13 @@ HWY_INLINE void walk_down(PendingCells& pending, const Stretch& stretch, int top
 }
 
 /// The lowest and highest breakpoint that may lie between two offsets, all in points from the
-/// centre. Leaves the line's own in `of_one_line`, in cm-1.
-HWY_INLINE std::pair<double, double> breakpoints_between(Walk::State& walk, std::size_t line,
+/// centre.
+HWY_INLINE std::pair<double, double> breakpoints_between(const Walk::State& walk, std::size_t line,
                                                          double from, double to) {
     double lowest = HUGE_VAL, highest = -HUGE_VAL;
-    if (walk.has_line_breakpoints) {
-        const PreparedLines& lines = *walk.lines;
-        walk.of_one_line.clear();
-        lines.model->add_line_breakpoints(&lines.states[line * walk.state_size], walk.of_one_line);
-        for (const double breakpoint : walk.of_one_line) {
-            lowest = std::min(lowest, breakpoint);
-            highest = std::max(highest, breakpoint);
-        }
-        lowest *= lines.points_per_unit;
-        highest *= lines.points_per_unit;
+    if (walk.has_line_breakpoints && walk.lines->farthest_breakpoint[line] >= 0) {
+        highest = walk.lines->farthest_breakpoint[line] * walk.lines->points_per_unit;
+        lowest = -highest;
     }
     for (auto next = std::ranges::lower_bound(walk.breakpoints, from);
          next != walk.breakpoints.end() && *next <= to; ++next) {
