@@ -95,7 +95,7 @@ def spectrum(
     `lines` may also be `Lines` or a table of arrays, and `shape` and `chi` may be functions.
     Any number may be a quantity of astropy, pint or unyt, or an xarray array with `units`.
 
-    `levels` picks levels by their numbers, from 1. `threads` of 0 means one for each core.
+    `levels` picks levels by their numbers, from 1. `threads` of 0 means the default number.
     `verify` checks a sample of points against the direct sum.
     """
     if keys.get("outputs") is not None:
