@@ -71,7 +71,7 @@ std::string continua_text(const YAML::Node& node) {
 
 std::string path_text(const YAML::Node& node) {
     if (!node || !node.IsMap()) {
-        return "";
+        return node && node.IsScalar() ? node.Scalar() + " path" : "";
     }
     if (node["length"]) {
         return "cell of " + node["length"].as<std::string>("");

@@ -1,5 +1,6 @@
 #include "run/outputs.hpp"
 
+#include "kernel/config/path_key.hpp"
 #include "kernel/spectroscopy/warnings.hpp"
 #include "transfer/light_path.hpp"
 
@@ -14,7 +15,13 @@ namespace {
 
 using Kind = io::OutputTarget::Kind;
 
-std::vector<std::uint32_t> level_numbers(const config::Output& output, std::size_t level_count) {
+std::vector<std::uint32_t> level_numbers(const config::Output& output,
+                                         std::span<const marfa_level> levels) {
+    if (output.levels.empty() && output.quantity == config::Quantity::transit_depth) {
+        const auto lowest = std::ranges::min_element(levels, {}, &marfa_level::height);
+        return {static_cast<std::uint32_t>(lowest - levels.begin() + 1)};
+    }
+    const std::size_t level_count = levels.size();
     std::vector<std::uint32_t> numbers(output.levels.empty() ? level_count : 0);
     std::iota(numbers.begin(), numbers.end(), 1);
     std::vector<bool> seen(level_count + 1);
@@ -53,9 +60,14 @@ std::string gas_name(const config::Description& description, const Molecules& mo
     return name;
 }
 
+config::Node record_of(config::Node record, config::Quantity quantity) {
+    record.set("config", settings_for(*record.find("config"), quantity));
+    return record;
+}
+
 struct Outputs::Output {
     config::Slot slot;
-    std::size_t index = 0;  // of its gas
+    transfer::Product product;
     std::optional<io::OutputTarget> target;
     std::vector<std::uint32_t> numbers;
     std::vector<marfa_level> levels;
@@ -72,37 +84,39 @@ struct Outputs::Output {
 Outputs::Outputs(host::Host& host, const config::Description& description, const Plugins& plugins,
                  const transfer::Mixture& mixture, const RunOptions& options) {
     if (options.in_memory) {
-        config::Output asked;
+        config::Output asked{{}, description.quantity};
         for (const std::uint32_t number : options.levels) {
             asked.levels.push_back({number, number, {}});
         }
-        const std::vector numbers = level_numbers(asked, mixture.level_count());
+        const std::vector numbers = level_numbers(asked, mixture.given_levels());
         for (const std::uint32_t number : numbers) {
             levels_.push_back(number - 1);
         }
         const auto name =
             options.gas.empty() ? description.output_gas : config::Node::string(options.gas);
-        route(find_gas(description, host.services().molecules(), name, {}), nullptr, numbers,
-              mixture.level_count());
-        return;
+        const Molecules& molecules = host.services().molecules();
+        route({find_gas(description, molecules, asked.quantity, name, {}), asked.quantity}, nullptr,
+              numbers, mixture.level_count());
+    } else {
+        for (const config::Output& asked : description.outputs) {
+            add(host, description, plugins, mixture, asked);
+        }
     }
-    for (const config::Output& asked : description.outputs) {
-        add(host, description, plugins, mixture, asked);
-    }
-    for (std::size_t level = 0; level < mixture.level_count(); ++level) {
-        if (std::ranges::any_of(wanted_, [&](const auto& gas) { return gas.second[level]; })) {
+    transfer::check_products(host.services(), description, mixture, plugins.grid, wanted_);
+    for (std::size_t level = 0; !options.in_memory && level < mixture.level_count(); ++level) {
+        if (std::ranges::any_of(wanted_, [&](const auto& each) { return each.second[level]; })) {
             levels_.push_back(level);
         }
     }
 }
 
-void Outputs::route(std::size_t gas, Output* output, std::span<const std::uint32_t> numbers,
-                    std::size_t level_count) {
-    routes_[gas].resize(level_count);
-    wanted_[gas].resize(level_count);
+void Outputs::route(transfer::Product product, Output* output,
+                    std::span<const std::uint32_t> numbers, std::size_t level_count) {
+    routes_[product].resize(level_count);
+    wanted_[product].resize(level_count);
     for (std::size_t i = 0; i < numbers.size(); ++i) {
-        routes_[gas][numbers[i] - 1].push_back({output, i});
-        wanted_[gas][numbers[i] - 1] = true;
+        routes_[product][numbers[i] - 1].push_back({output, i});
+        wanted_[product][numbers[i] - 1] = true;
     }
 }
 
@@ -111,9 +125,9 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
     const Molecules& molecules = host.services().molecules();
     auto output = std::make_unique<Output>();
     const config::Slot& slot = output->slot = asked.writer;
-    const std::size_t index = find_gas(description, molecules,
+    const std::size_t index = find_gas(description, molecules, asked.quantity,
                                        asked.gas ? asked.gas : description.output_gas, slot.place);
-    output->index = index;
+    output->product = {index, asked.quantity};
     const bool is_total = index == config::total;
     const config::Gas& gas =
         is_total ? *std::ranges::max_element(description.gases, {}, &config::Gas::cutoff)
@@ -127,13 +141,13 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
     }
     output->writer = host.choose(slot, is_total ? 0 : gas.molecule);
     output->callbacks = output->writer.instance->find<marfa_writer>(MARFA_WRITER);
-    output->numbers = level_numbers(asked, mixture.level_count());
-    route(index, output.get(), output->numbers, mixture.level_count());
+    output->numbers = level_numbers(asked, mixture.given_levels());
+    route(output->product, output.get(), output->numbers, mixture.level_count());
     for (const std::uint32_t number : output->numbers) {
         output->levels.push_back(mixture.level(index, number - 1));
     }
 
-    output->light_path = transfer::in_words(description.path);
+    output->light_path = transfer::in_words(description.path, asked.quantity);
     output->instrument = plugins.instrument ? plugins.instrument->words() : "";
     const sum::Grid& grid = plugins.output_grid();
     if (!grid.is_even() && (output->callbacks->flags & MARFA_WRITES_ANY_GRID) == 0) {
@@ -144,8 +158,8 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
     output->result = {
         .path = slot.path.c_str(),
         .molecule = output->molecule.c_str(),
-        .quantity = name_of(description.quantity),
-        .unit = unit_of(description.quantity),
+        .quantity = name_of(asked.quantity),
+        .unit = unit_of(asked.quantity),
         .atmosphere = output->atmosphere.c_str(),
         .record = "",
         .cutoff = gas.cutoff,
@@ -182,14 +196,14 @@ void Outputs::learn_of_lines(host::Services& services, const config::Description
                              const Lines& lines) {
     const Molecules& molecules = services.molecules();
     for (const auto& output : outputs_) {
-        output->molecule = gas_name(description, molecules, output->index);
+        output->molecule = gas_name(description, molecules, output->product.gas);
         output->result.molecule = output->molecule.c_str();
-        if (output->index == config::total) {
+        if (output->product.gas == config::total) {
             continue;
         }
-        const config::Gas& gas = description.gases[output->index];
+        const config::Gas& gas = description.gases[output->product.gas];
         output->result.molar_mass = spectroscopy::molar_mass(molecules, gas);
-        if (const std::optional<GasLines>& own = lines[output->index];
+        if (const std::optional<GasLines>& own = lines[output->product.gas];
             own && (output->callbacks->flags & MARFA_WRITES_SPECIES_TABLE) != 0) {
             spectroscopy::warn_of_isotopologue_table(services, gas, own->list.census.isotopologues,
                                                      output->slot.path);
@@ -199,6 +213,14 @@ void Outputs::learn_of_lines(host::Services& services, const config::Description
 
 Outputs::Outputs(Outputs&&) noexcept = default;
 Outputs::~Outputs() = default;
+
+transfer::Product Outputs::main_product() const {
+    transfer::Product main = outputs_.empty() ? wanted_.begin()->first : outputs_[0]->product;
+    for (const auto& [product, levels] : wanted_) {
+        main.gas = product.gas == main.gas ? main.gas : config::total;
+    }
+    return main;
+}
 
 std::vector<OutputSummary> Outputs::summary() const {
     std::vector<OutputSummary> summaries;
@@ -221,7 +243,7 @@ std::optional<io::OutputTarget> Outputs::first_on_disk() const {
 std::string Outputs::settings() const {
     std::string text;
     for (const auto& output : outputs_) {
-        text += to_yaml(output->writer.resolved) + output->molecule;
+        text += to_yaml(output->writer.resolved) + output->molecule + output->result.quantity;
         for (const std::uint32_t number : output->numbers) {
             text += fmt::format(" {}", number);
         }
@@ -261,7 +283,7 @@ void Outputs::begin(const config::Node& record, io::Journal* journal) {
     claim();
     journal_ = journal;
     for (const auto& output : outputs_) {
-        config::Node own = record;
+        config::Node own = record_of(record, output->product.quantity);
         config::Node& written = own.add("output", output->writer.resolved);
         if (output->gas) {
             written.add("gas", config::Node::string(*output->gas));
@@ -278,8 +300,8 @@ void Outputs::begin(const config::Node& record, io::Journal* journal) {
     }
 }
 
-void Outputs::write(std::size_t gas, const marfa_tile& tile) {
-    for (const auto [output, level] : routes_.at(gas)[tile.level]) {
+void Outputs::write(transfer::Product product, const marfa_tile& tile) {
+    for (const auto [output, level] : routes_.at(product)[tile.level]) {
         if (output == nullptr) {
             const std::size_t row = level * (values_.size() / levels_.size());
             std::copy_n(tile.values, tile.count, &values_[row + tile.first_point]);

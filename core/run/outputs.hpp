@@ -15,6 +15,9 @@ namespace marfa::run {
 std::string gas_name(const config::Description& description, const Molecules& molecules,
                      std::size_t gas);
 
+/// The run's record, with a configuration that gives this quantity alone.
+config::Node record_of(config::Node record, config::Quantity quantity);
+
 class Outputs {
 public:
     /// Chooses the writers, and lets each refuse the result. Touches no file. For a run in
@@ -33,10 +36,9 @@ public:
 
     [[nodiscard]] const transfer::Wanted& wanted() const { return wanted_; }
 
-    /// The one that all outputs hold; else config::total.
-    [[nodiscard]] std::size_t gas() const {
-        return routes_.size() == 1 ? routes_.begin()->first : config::total;
-    }
+    /// The gas that all outputs hold, or else config::total; and the first output's quantity.
+    [[nodiscard]] transfer::Product main_product() const;
+    [[nodiscard]] transfer::Product gas() const { return main_product(); }
 
     [[nodiscard]] std::vector<OutputSummary> summary() const;
 
@@ -62,7 +64,7 @@ public:
     void begin(const config::Node& record, io::Journal* journal = nullptr);
 
     /// On any thread. The tile's level is an index among all levels.
-    void write(std::size_t gas, const marfa_tile& tile);
+    void write(transfer::Product product, const marfa_tile& tile);
 
     /// Removes the journal too.
     void commit();
@@ -77,7 +79,7 @@ private:
         std::size_t level;  // within that output
     };
 
-    void route(std::size_t gas, Output* output, std::span<const std::uint32_t> numbers,
+    void route(transfer::Product product, Output* output, std::span<const std::uint32_t> numbers,
                std::size_t level_count);
     void add(host::Host& host, const config::Description& description, const Plugins& plugins,
              const transfer::Mixture& mixture, const config::Output& asked);
@@ -85,7 +87,7 @@ private:
     std::vector<std::unique_ptr<Output>> outputs_;
     std::vector<std::size_t> levels_;
     transfer::Wanted wanted_;
-    std::map<std::size_t, std::vector<std::vector<Route>>> routes_;  // by gas, then by level
+    std::map<transfer::Product, std::vector<std::vector<Route>>> routes_;  // then by level
     std::vector<std::string> inputs_;
     std::span<float> values_;
     io::Journal* journal_ = nullptr;

@@ -93,7 +93,9 @@ std::vector<std::string> Run::slow_paths() const {
 }
 
 Record Run::record() const {
-    return Record(std::make_shared<const config::Node>(state_->plan.value().record()));
+    const run::Plan& plan = state_->plan.value();
+    return Record(std::make_shared<const config::Node>(
+        run::record_of(plan.record(), plan.outputs.main_product().quantity)));
 }
 
 run::Resumption Run::resumption() const {

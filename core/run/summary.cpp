@@ -6,10 +6,10 @@ namespace marfa::run {
 
 RunSummary Plan::summary() const {
     const sum::Grid& grid = plugins.output_grid();
-    const std::size_t shown = outputs.gas();
+    const auto [shown, quantity] = outputs.main_product();
     RunSummary summary{.molecule = gas_name(description, services.molecules(), shown),
-                       .quantity = name_of(description.quantity),
-                       .unit = unit_of(description.quantity),
+                       .quantity = name_of(quantity),
+                       .unit = unit_of(quantity),
                        .level_count = outputs.wanted_levels().size(),
                        .point_count = grid.size(),
                        .start = grid.axis.start,
@@ -19,7 +19,7 @@ RunSummary Plan::summary() const {
                        .outputs = outputs.summary(),
                        .levels = {},
                        .level_numbers = {},
-                       .light_path = transfer::in_words(description.path),
+                       .light_path = transfer::in_words(description.path, quantity),
                        .instrument = plugins.instrument ? plugins.instrument->words() : "",
                        .resolving_power = grid.resolving_power,
                        .wavenumbers = grid.wavenumbers};

@@ -4,21 +4,18 @@
 #include "kernel/sum/tiles.hpp"
 #include "transfer/continua.hpp"
 #include "transfer/instrument.hpp"
+#include "transfer/product.hpp"
 
 #include <marfa/abi/writer.h>
 
-#include <map>
-
 namespace marfa::transfer {
 
-/// Which spectra are wanted: by gas or config::total, then by level among all.
-using Wanted = std::map<std::size_t, std::vector<bool>>;
-
-/// Gets a gas or config::total, on many threads at once. The tile's level is an index among all.
-using Writer = std::function<void(std::size_t gas, const marfa_tile&)>;
+/// Called on many threads at once. The tile's level is an index among all.
+using Writer = std::function<void(Product, const marfa_tile&)>;
 
 /// A run has only the links that it needs, and with none a tile goes straight to the writer. A link
-/// holds the spectra of a group of levels. Values depend neither on the groups nor on the threads.
+/// holds the spectra of a group of levels; or, where a ray needs them all, of every level at some
+/// of the points. Values depend neither on these parts nor on the threads.
 struct Chain {
     const config::Description& description;
     const Mixture& mixture;

@@ -8,6 +8,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace marfa::transfer {
 namespace {
@@ -23,9 +24,6 @@ constexpr double thinnest_dense_gas = 1e-3;  // atm
 // 7000 on a brown dwarf. Metres taken for kilometres, or the reverse, leave this range.
 constexpr double least_weight = 1, greatest_weight = 15'000;
 constexpr double gas_constant = 8.314462618;  // J/(mol K)
-
-// Flat layers then make a path through the Earth's atmosphere about 3 % too long.
-constexpr double steepest_flat_angle = 80;  // degrees
 
 void warn_of_heights(host::Services& services, const std::string& file,
                      std::span<const marfa_level> levels) {
@@ -55,6 +53,19 @@ void warn_of_heights(host::Services& services, const std::string& file,
                                   weight < least_weight ? "metres, or another unit than km"
                                                         : "another unit than the file says")));
     }
+}
+
+/// Temperature is linear in height. Pressure is exponential, and so is the gas's share, unless
+/// that is 0 at an end.
+marfa_level between(const marfa_level& a, const marfa_level& b, double part) {
+    const auto exponential = [part](double from, double to) {
+        return from > 0 && to > 0 ? std::exp(std::lerp(std::log(from), std::log(to), part))
+                                  : std::lerp(from, to, part);
+    };
+    return completed_level({std::lerp(a.height, b.height, part),
+                            exponential(a.pressure, b.pressure),
+                            std::lerp(a.temperature, b.temperature, part),
+                            exponential(a.mixing_ratio, b.mixing_ratio), NAN});
 }
 
 struct Profile {
@@ -141,7 +152,11 @@ void warn_of_levels(host::Services& services, const config::Description& descrip
                 "bare number is in K",
                 at.temperature, at.pressure);
         });
-    if (description.quantity != config::Quantity::cross_section && !description.has_species &&
+    const auto needs_amount = [](const auto& asking) {
+        return asking.quantity != config::Quantity::cross_section;
+    };
+    if ((needs_amount(description) || std::ranges::any_of(description.outputs, needs_amount)) &&
+        !description.has_species &&
         std::ranges::all_of(indices, [&](auto i) { return levels[i].number_density == 0; })) {
         services.log(Severity::warning,
                      fmt::format("the mixing ratio of {} is 0 on every level, so nothing absorbs",
@@ -150,12 +165,57 @@ void warn_of_levels(host::Services& services, const config::Description& descrip
     if (gas.atmosphere) {
         warn_of_heights(services, gas.atmosphere->path, levels);
     }
-    if (const auto* path = std::get_if<config::VerticalPath>(&description.path);
-        path != nullptr && path->zenith_angle > steepest_flat_angle) {
-        services.log(Severity::warning,
-                     fmt::format("the layers are taken as flat, so beyond a zenith angle of {} deg "
-                                 "the path is too long by several percent or more",
-                                 steepest_flat_angle));
+}
+
+void check_heights(const config::LightPath& path, std::span<const marfa_level> levels) {
+    const std::string_view what = path.as<config::VerticalPath>() != nullptr ? "a vertical path"
+                                  : path.as<config::Limb>() != nullptr       ? "a limb path"
+                                                                             : "a transit";
+    const auto has_height = [](const marfa_level& level) { return std::isfinite(level.height); };
+    if (levels.size() < 2 || !std::ranges::all_of(levels, has_height)) {
+        fail(path.place,
+             fmt::format("{} needs an 'atmosphere' of two levels or more, with heights", what));
+    }
+    std::map<double, std::size_t> numbers;  // by height
+    for (std::size_t i = 0; i < levels.size(); ++i) {
+        if (const auto [twin, is_new] = numbers.emplace(levels[i].height, i + 1); !is_new) {
+            fail(path.place,
+                 fmt::format("{} needs distinct heights, but levels {} and {} are both at {} km",
+                             what, twin->second, i + 1, twin->first));
+        }
+    }
+    if (const double lowest = numbers.begin()->first;
+        path.planet_radius != 0 && path.planet_radius + lowest <= 0) {
+        fail(path.place, fmt::format("the level at {} km is below the centre of a planet of {} km",
+                                     lowest, path.planet_radius));
+    }
+    if (const double top = path.planet_radius + numbers.rbegin()->first;
+        path.star_radius != 0 && top >= path.star_radius) {
+        fail(path.place,
+             fmt::format("the planet, of {:.6g} km with its atmosphere, must be smaller "
+                         "than the star, of {:.6g} km",
+                         top, path.star_radius));
+    }
+}
+
+void refine(const config::LightPath& path, std::span<Levels> gases) {
+    const std::vector<marfa_level> given = gases[0].levels;
+    if ((given.size() - 1) * path.refinement >= config::max_levels) {
+        fail(path.place,
+             fmt::format("with this 'refinement' there are more than the limit of {} levels",
+                         config::max_levels));
+    }
+    std::vector<std::size_t> order(given.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](std::size_t i) { return given[i].height; });
+    for (Levels& gas : gases) {
+        for (std::size_t layer = 0; layer + 1 < order.size(); ++layer) {
+            for (std::size_t cut = 1; cut < path.refinement; ++cut) {
+                const double part = static_cast<double>(cut) / static_cast<double>(path.refinement);
+                gas.levels.push_back(
+                    between(gas.levels[order[layer]], gas.levels[order[layer + 1]], part));
+            }
+        }
     }
 }
 

@@ -12,7 +12,13 @@ struct Levels {
 
 Levels load_levels(host::Host& host, const config::Gas& gas);
 
-/// Of pressures, temperatures, heights and angles that are probably not meant. `indices` are those
+/// Refuses levels that a path through layers cannot pass.
+void check_heights(const config::LightPath& path, std::span<const marfa_level> levels);
+
+/// Appends to each gas's levels those that the path's `refinement` puts between them.
+void refine(const config::LightPath& path, std::span<Levels> gases);
+
+/// Of pressures, temperatures and heights that are probably not meant. `indices` are those
 /// of the levels that are computed.
 void warn_of_levels(host::Services& services, const config::Description& description,
                     const config::Gas& gas, std::span<const marfa_level> levels,

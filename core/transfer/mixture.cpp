@@ -1,5 +1,6 @@
 #include "transfer/mixture.hpp"
 
+#include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
 #include "transfer/pointwise.hpp"
 
@@ -65,13 +66,21 @@ Mixture::Mixture(host::Host& host, const config::Description& description) {
         }
     }
     for (std::size_t index = 0; gases.size() > 1 && index < level_count(); ++index) {
-        if (const double sum = level(config::total, index).mixing_ratio;
-            sum > largest_likely_total) {
+        double sum = 0;
+        for (std::size_t i = 0; i < gases.size(); ++i) {
+            sum += same_name(formulas_[i], "air") ? 0 : level(i, index).mixing_ratio;
+        }
+        if (sum > largest_likely_total) {
             host.services().log(
                 Severity::warning,
                 fmt::format("the mixing ratios add up to {:.4g} at level {}", sum, index + 1));
             break;
         }
+    }
+    given_count_ = level_count();
+    if (description.path.crosses_layers()) {
+        check_heights(description.path, given_levels());
+        refine(description.path, gases_);
     }
     if (std::ranges::all_of(gases, [](const config::Gas& gas) { return gas.continua.empty(); })) {
         return;

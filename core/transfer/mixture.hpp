@@ -16,6 +16,11 @@ public:
     [[nodiscard]] const Levels& of_gas(std::size_t gas) const { return gases_[gas]; }
     [[nodiscard]] std::size_t level_count() const { return gases_[0].levels.size(); }
 
+    /// The user's levels come first. After them are those that `refinement` puts between them.
+    [[nodiscard]] std::span<const marfa_level> given_levels() const {
+        return std::span(gases_[0].levels).first(given_count_);
+    }
+
     /// Of a gas; or, for config::total, with the sum of all amounts.
     [[nodiscard]] marfa_level level(std::size_t gas, std::size_t index) const;
 
@@ -24,6 +29,7 @@ public:
 
 private:
     std::vector<Levels> gases_;
+    std::size_t given_count_ = 0;
     std::vector<std::string> formulas_;
     std::vector<marfa_gas> amounts_;  // by level, then by gas; only if there are continua
 };

@@ -90,22 +90,14 @@ void read_sampling(Section& section, Description& description) {
     }
 }
 
-void check_quantity(const Section& section, const Description& description) {
-    const std::string_view quantity = name_of(description.quantity);
-    const bool needs_path = description.quantity >= Quantity::optical_depth;
-    const Node* path = section.find("path");
-    if (needs_path && path == nullptr) {
-        fail(section["quantity"].place,
-             fmt::format("'{}' needs a 'path': a length such as 10 cm, or vertical", quantity));
-    }
-    if (!needs_path && path != nullptr) {
-        fail(path->place, "'path' needs quantity: optical_depth or transmittance");
-    }
+void check_absorbers(const Section& section, const Description& description,
+                     std::span<const AskedQuantity> asked) {
+    const Quantity quantity = std::ranges::max(asked, {}, &AskedQuantity::quantity).quantity;
     for (const Gas& gas : description.gases) {
-        if (description.quantity != Quantity::cross_section && !gas.has_amount) {
+        if (quantity != Quantity::cross_section && !gas.has_amount) {
             fail(
                 description.has_species ? gas.place : section["conditions"].place,
-                fmt::format("'{}' needs a 'mixing_ratio' {}", quantity,
+                fmt::format("'{}' needs a 'mixing_ratio' {}", name_of(quantity),
                             description.has_species ? "for each of 'species'" : "in 'conditions'"));
         }
     }
@@ -130,14 +122,21 @@ LevelRange read_level_range(const Node& node) {
     return range;
 }
 
-std::vector<Output> read_outputs(const Section& section, const Place& file) {
+/// Adds to `asked` the quantities that outputs name.
+std::vector<Output> read_outputs(const Section& section, const Place& file, Quantity usual,
+                                 std::vector<AskedQuantity>& asked) {
     if (section.find("outputs") == nullptr) {
         const std::filesystem::path config(file.source->name);
-        return {{{.kind = "writer", .path = config.stem().native() + ".txt"}}};
+        return {{{.kind = "writer", .path = config.stem().native() + ".txt"}, usual}};
     }
     std::vector<Output> outputs;
     for (const Node& item : filled_list(section["outputs"])) {
-        Output output{read_slot(item, "writer", "path")};
+        Output output{read_slot(item, "writer", "path"), usual};
+        if (const std::optional<Node> own = take(output.writer.options, "quantity")) {
+            output.quantity = static_cast<Quantity>(
+                own->as_choice({std::begin(quantity_names), std::end(quantity_names)}));
+            asked.push_back({output.quantity, own->place});
+        }
         output.writer.path = output_path(*take(output.writer.options, "path"));
         if (const std::optional<Node> levels = take(output.writer.options, "levels")) {
             for (const Node& range : filled_list(*levels)) {
@@ -176,7 +175,7 @@ multigrid::Axis even_axis(double start, double end, double step) {
     return {start, step, static_cast<multigrid::Index>(steps) + 1};
 }
 
-std::size_t find_gas(const Description& description, const Molecules& molecules,
+std::size_t find_gas(const Description& description, const Molecules& molecules, Quantity quantity,
                      const std::optional<Node>& name, const Place& output) {
     std::vector<std::string> names;
     for (const Gas& gas : description.gases) {
@@ -188,7 +187,7 @@ std::size_t find_gas(const Description& description, const Molecules& molecules,
     if (index < count || count == 1) {
         return std::min(index, count - 1);
     }
-    if (description.quantity == Quantity::cross_section) {
+    if (quantity == Quantity::cross_section) {
         names.pop_back();
         fail(name ? name->place : output,
              fmt::format("a cross-section belongs to one gas: set 'gas' to one of {}, or ask for "
@@ -206,20 +205,17 @@ Description describe(const Node& root, Molecules& molecules, const std::string& 
     read_sampling(section, description);
     description.quantity = static_cast<Quantity>(section.choice("quantity"));
     description.method = static_cast<Method>(section.choice("method"));
-    description.outputs = read_outputs(section, root.place);
+    std::vector<AskedQuantity> asked{{description.quantity, section["quantity"].place}};
+    description.outputs = read_outputs(section, root.place, description.quantity, asked);
     read_resources(section, description);
     description.has_species = species != nullptr;
     description.gases = species != nullptr ? read_species(root, molecules, data_folder)
                                            : std::vector{read_gas(section, molecules, data_folder)};
-    if (const Node* path = section.find("path")) {
-        Node resolved;
-        description.path = read_light_path(*path, resolved);
-        section.resolve("path", std::move(resolved));
-    }
+    description.path = read_light_path(section, asked, description.gases[0], data_folder);
     if (const Node* gas = section.find("gas")) {
         description.output_gas = *gas;
     }
-    check_quantity(section, description);
+    check_absorbers(section, description, asked);
     if (const Node* folders = section.find("plugin_paths")) {
         Node resolved = Node::list();
         for (const Node& folder : folders->as_list()) {

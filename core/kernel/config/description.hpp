@@ -18,29 +18,28 @@ struct LevelRange {
 /// In place of the index of a gas: all the gases of a run of several.
 inline constexpr std::size_t total = SIZE_MAX;
 
-struct Output {
-    Slot writer;
-    std::optional<Node> gas = {};
-    std::vector<LevelRange> levels = {};  // none means all
+enum class Quantity {
+    cross_section,
+    absorption_coefficient,
+    optical_depth,
+    transmittance,
+    radiance,
+    brightness_temperature,
+    transit_depth
 };
+inline constexpr std::string_view quantity_names[] = {
+    "cross_section", "absorption_coefficient", "optical_depth", "transmittance",
+    "radiance",      "brightness_temperature", "transit_depth"};
+inline constexpr const char* quantity_units[] = {"cm2/molecule",   "km-1", "1", "1",
+                                                 "W/(m2 sr cm-1)", "K",    "1"};
 
-struct Cell {
-    double length = 0;  // cm
-};
-
-/// Through the flat layers of a profile.
-struct VerticalPath {
-    bool from_top = true;
-    double zenith_angle = 0;  // degrees
-    Place place = {};
-};
-
-using LightPath = std::variant<std::monostate, Cell, VerticalPath>;
-
-enum class Quantity { cross_section, absorption_coefficient, optical_depth, transmittance };
-inline constexpr std::string_view quantity_names[] = {"cross_section", "absorption_coefficient",
-                                                      "optical_depth", "transmittance"};
-inline constexpr const char* quantity_units[] = {"cm2/molecule", "km-1", "1", "1"};
+constexpr bool is_emission(Quantity quantity) {
+    return quantity == Quantity::radiance || quantity == Quantity::brightness_temperature;
+}
+constexpr bool follows_path(Quantity quantity) {
+    return quantity == Quantity::optical_depth || quantity == Quantity::transmittance ||
+           is_emission(quantity);
+}
 
 constexpr const char* name_of(Quantity quantity) {
     return quantity_names[static_cast<int>(quantity)].data();
@@ -48,6 +47,54 @@ constexpr const char* name_of(Quantity quantity) {
 constexpr const char* unit_of(Quantity quantity) {
     return quantity_units[static_cast<int>(quantity)];
 }
+
+struct Output {
+    Slot writer;
+    Quantity quantity = {};
+    std::optional<Node> gas = {};
+    std::vector<LevelRange> levels = {};  // none means all; for a transit depth, the lowest
+};
+
+struct Cell {
+    double length = 0;  // cm
+};
+
+/// Down or up through the layers of a profile.
+struct VerticalPath {
+    bool from_top = true;
+    double zenith_angle = 0;  // degrees, at the path's lower end
+};
+
+/// From space to space, touching each level.
+struct Limb {};
+
+struct Surface {
+    std::optional<double> temperature = {};  // K; none means the lowest level's
+    double emissivity = 1;
+    bool is_lambertian = false;
+};
+
+/// The way of the light, and what lies at its ends.
+struct LightPath {
+    std::variant<std::monostate, Cell, VerticalPath, Limb> way = {};
+    Place place = {};
+    Surface surface = {};
+    double background = 0;       // K
+    double planet_radius = 0;    // km, at height 0; 0 makes the layers flat
+    std::size_t refinement = 1;  // the levels get this many layers for each of the profile's
+    double star_radius = 0;      // km; 0 unless a transit depth is asked for
+
+    template <class Way>
+    [[nodiscard]] const Way* as() const {
+        return std::get_if<Way>(&way);
+    }
+    [[nodiscard]] bool crosses_layers() const {
+        return as<VerticalPath>() != nullptr || planet_radius != 0;
+    }
+    [[nodiscard]] bool starts_at_surface() const {
+        return as<VerticalPath>() != nullptr && !as<VerticalPath>()->from_top;
+    }
+};
 
 enum class Method { multigrid, direct };
 inline constexpr std::string_view method_names[] = {"multigrid", "direct"};
@@ -58,7 +105,7 @@ struct Description {
     multigrid::Axis axis;        // `range` in steps of `step`
     double range_end = 0;        // cm-1, as asked; the last point may lie below it
     double resolving_power = 0;  // of the outputs' grid; 0 if it is even
-    Quantity quantity = {};
+    Quantity quantity = {};      // of a run in memory, and of outputs that name none
     Method method = {};
     LightPath path;
     std::optional<Slot> instrument;
@@ -78,7 +125,7 @@ multigrid::Axis even_axis(double start, double end, double step);
 
 /// The index of the gas that an output holds, or `total`. Without a name it is the only gas, or the
 /// total. Refuses a total of cross-sections.
-std::size_t find_gas(const Description& description, const Molecules& molecules,
+std::size_t find_gas(const Description& description, const Molecules& molecules, Quantity quantity,
                      const std::optional<Node>& name, const Place& output);
 
 Description describe(const Node& root, Molecules& molecules, const std::string& data_folder);

@@ -2,6 +2,8 @@
 
 #include "labels.hpp"
 
+#include "common/text.hpp"
+
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -17,7 +19,9 @@ bool wants_log(const Extent& extent, const Description& description, const PlotO
     using Scale = PlotOptions::Scale;
     if (options.scale == Scale::automatic) {
         return extent.highest > 0 && !(options.min <= 0) && !(options.max <= 0) &&
-               description.quantity != "transmittance" && description.quantity != "absorptance";
+               !support::is_one_of(description.quantity,
+                                   "transmittance absorptance radiance "
+                                   "brightness_temperature transit_depth");
     }
     if (options.scale == Scale::log && (options.min <= 0 || options.max <= 0)) {
         throw BadInput("the limits of a log scale must be above 0");
