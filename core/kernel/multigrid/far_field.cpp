@@ -1,6 +1,10 @@
 #include "kernel/multigrid/far_field.hpp"
 
+#include "kernel/base/parallel.hpp"
+
 #include <marfa/sdk/simd.hpp>
+
+#include <atomic>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/multigrid/far_field.cpp"
@@ -100,7 +104,7 @@ bool weigh(const PreparedLines& lines, const WingBasis& basis, const Layout& lay
 
 /// Appends the transfer from one source to both targets of a pair.
 void append_transfer(const std::array<CellWeights, 2>& targets, std::size_t term_count,
-                     Transfer transfer, FarField& field) {
+                     Transfer transfer, GridTransfers& field) {
     transfer.first_row = field.rows.size();
     for (std::size_t k = 0; k < term_count; ++k) {
         const std::size_t count =
@@ -137,7 +141,10 @@ std::vector<OffsetRange> left_open(const Layout& layout, int grid, bool with_nea
 }
 
 bool plan_grid(const PreparedLines& lines, const WingBasis& basis, const Layout& layout, int grid,
-               FarField& field) {
+               int top_grid, GridTransfers& field) {
+    field.transfers.clear();
+    field.rows.clear();
+    field.row_moments.clear();
     const Index limit = layout.cells_near({lines.model->traits().cutoff, true}, grid).last;
     const std::vector<OffsetRange> closed = left_open(layout, grid, true);
     const auto interacts = [&](Index offset) {
@@ -147,7 +154,7 @@ bool plan_grid(const PreparedLines& lines, const WingBasis& basis, const Layout&
     };
 
     std::vector<OffsetRange> parents{{-limit / 2 - 1, limit / 2 + 1}};
-    if (grid < field.top_grid) {
+    if (grid < top_grid) {
         parents = left_open(layout, grid + 1, grid >= layout.near_grid);
         std::ranges::sort(parents, {}, &OffsetRange::first);
     }
@@ -166,7 +173,7 @@ bool plan_grid(const PreparedLines& lines, const WingBasis& basis, const Layout&
                         return false;
                     }
                 }
-                append_transfer(targets, basis.size(), {.grid = grid, .source = source}, field);
+                append_transfer(targets, basis.size(), {.source = source}, field);
             }
         }
     }
@@ -175,7 +182,7 @@ bool plan_grid(const PreparedLines& lines, const WingBasis& basis, const Layout&
 
 /// Adds one transfer to `count` consecutive pairs of targets, which hides the latency of the sums.
 template <std::size_t count>
-HWY_INLINE void transfer_to_pairs(const FarField& field, const Transfer& transfer,
+HWY_INLINE void transfer_to_pairs(const GridTransfers& field, const Transfer& transfer,
                                   const float* moments, std::size_t stride, double* sums) {
     const PairFloats d;
     alignas(64) std::array<float, 2 * node_count * count> values;
@@ -198,12 +205,12 @@ HWY_INLINE void transfer_to_pairs(const FarField& field, const Transfer& transfe
     }
 }
 
-void add_transfers(const FarField& field, const Moments& moments, TileSums& sums) {
+void add_transfers(const GridTransfers& field, int grid, const Moments& moments, TileSums& sums) {
     constexpr Index block = 8;
     const std::size_t stride = moments.stride();
     for (const Transfer& transfer : field.transfers) {
-        const GridSums targets = sums.use(transfer.grid, transfer.grid)[transfer.grid];
-        const GridMoments& sources = moments.on(transfer.grid);
+        const GridSums targets = sums.use(grid, grid)[grid];
+        const GridMoments& sources = moments.on(grid);
         Index target = std::max(targets.first, (sources.first - transfer.source + 1) & ~Index{1});
         const Index end = std::min(targets.first + static_cast<Index>(targets.count),
                                    sources.end - transfer.source);
@@ -234,15 +241,16 @@ bool FarField::plan(const PreparedLines& lines, const WingBasis& basis, const La
     const int lowest_top = std::max(layout.near_grid, grid_at_least(cutoff / 4096));
     for (top_grid = std::max(lowest_top, grid_at_least(cutoff / 8)); top_grid >= lowest_top;
          --top_grid) {
-        transfers.clear();
-        rows.clear();
-        row_moments.clear();
-        int grid = top_grid;
-        while (grid >= layout.zone_grid &&
-               MARFA_DISPATCH(plan_grid)(lines, basis, layout, grid, *this)) {
-            --grid;
-        }
-        if (grid < layout.zone_grid) {
+        grids.resize(top_grid - layout.zone_grid + 1);
+        std::atomic<bool> is_smooth = true;
+        parallel_for(grids.size(), [&](std::size_t i) {
+            if (is_smooth &&
+                !MARFA_DISPATCH(plan_grid)(lines, basis, layout, top_grid - static_cast<int>(i),
+                                           top_grid, grids[i])) {
+                is_smooth = false;
+            }
+        });
+        if (is_smooth) {
             return true;
         }
     }
@@ -250,7 +258,9 @@ bool FarField::plan(const PreparedLines& lines, const WingBasis& basis, const La
 }
 
 void FarField::add(const Moments& moments, TileSums& sums) const {
-    MARFA_DISPATCH(add_transfers)(*this, moments, sums);
+    for (int grid = top_grid; const GridTransfers& each : grids) {
+        MARFA_DISPATCH(add_transfers)(each, grid--, moments, sums);
+    }
 }
 
 }  // namespace marfa::multigrid

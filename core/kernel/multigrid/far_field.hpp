@@ -18,19 +18,22 @@ struct alignas(64) TransferRow {
 };
 
 struct Transfer {
-    int grid = 0;
     Index source = 0;  // cells from the left target
     std::size_t first_row = 0;
     std::size_t end_row = 0;
 };
 
-struct FarField {
-    int top_grid = 0;
+struct GridTransfers {
     std::vector<Transfer> transfers;
     std::vector<TransferRow> rows;
     std::vector<std::uint32_t> row_moments;  // which of the source's moments each row is for
+};
 
-    /// False if chi or the wings vary too fast even for the cells of the near grid.
+struct FarField {
+    int top_grid = 0;
+    std::vector<GridTransfers> grids;  // from the top one down
+
+    /// In parallel. False if chi or the wings vary too fast even for the cells of the near grid.
     bool plan(const PreparedLines& lines, const WingBasis& basis, const Layout& layout);
 
     void add(const Moments& moments, TileSums& sums) const;

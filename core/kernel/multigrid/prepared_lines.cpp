@@ -189,24 +189,6 @@ LineExtremes extremes_of(std::size_t count, const Task& task) {
     return all;
 }
 
-/// Item i becomes the one that was at order[i]. An item is `size` of T.
-template <class T>
-void permute(const T* from, T* to, std::size_t size, std::span<const std::uint32_t> order,
-             Buffer<std::byte>& scratch) {
-    scratch.reserve(order.size() * size * sizeof(T));
-    T* const moved = reinterpret_cast<T*>(scratch.data());
-    parallel_ranges(order.size(), 8 * task_size, [&](std::size_t first, std::size_t end) {
-        for (std::size_t i = first; i < end; ++i) {
-            for (std::size_t part = 0; part < size; ++part) {
-                moved[i * size + part] = from[order[i] * size + part];
-            }
-        }
-    });
-    parallel_ranges(order.size(), 32 * task_size, [&](std::size_t first, std::size_t end) {
-        std::copy(moved + first * size, moved + end * size, to + first * size);
-    });
-}
-
 }  // namespace
 
 LineRange lines_within_cutoff(std::span<const double> all, double cutoff, double low, double high) {
@@ -252,45 +234,7 @@ void PreparedLines::prepare(const LineModel& level, const LineSet& used, const A
     cutoff_slip = 0;
 }
 
-void PreparedLines::sort_by_centre() {
-    // A counting sort, with as many bins as lines. A line's home is the middle of its bin.
-    const double lowest = wavenumber[0] - extremes.shift;
-    const double bin =
-        (wavenumber[count - 1] + extremes.shift - lowest) / static_cast<double>(count - 1);
-    const auto bin_of = [&, per_bin = 1 / bin](std::size_t line) {
-        return std::min(count - 1, static_cast<std::size_t>(
-                                       std::max(0.0, (centre[line] - lowest) * per_bin + 0.5)));
-    };
-    std::vector<std::uint32_t> starts(count + 1), order(count);
-    for (std::size_t line = 0; line < count; ++line) {
-        ++starts[bin_of(line) + 1];
-    }
-    std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    own_homes.reserve(count);
-    for (std::uint32_t line = 0; line < count; ++line) {
-        const std::size_t own = bin_of(line);
-        own_homes[starts[own]] = lowest + bin * static_cast<double>(own);
-        order[starts[own]++] = line;
-    }
-    home_wavenumber = own_homes.data();
-    centre_slip = 0.51 * bin + 1e-15 * std::abs(wavenumber[count - 1]);
-    cutoff_slip = extremes.shift + centre_slip;
-
-    own_wavenumbers.reserve(count);
-    permute(wavenumber, own_wavenumbers.data(), 1, order, scratch);
-    wavenumber = own_wavenumbers.data();
-    permute(centre.data(), centre.data(), 1, order, scratch);
-    permute(strength.data(), strength.data(), 1, order, scratch);
-    permute(core_half_width.data(), core_half_width.data(), 1, order, scratch);
-    if (const std::size_t size = model->traits().state_size; size % sizeof(std::uint64_t) == 0) {
-        auto* words = reinterpret_cast<std::uint64_t*>(states.data());
-        permute(words, words, size / sizeof(std::uint64_t), order, scratch);
-    } else {
-        permute(states.data(), states.data(), size, order, scratch);
-    }
-    if (model->traits().has_line_breakpoints) {
-        permute(farthest_breakpoint.data(), farthest_breakpoint.data(), 1, order, scratch);
-    }
+void PreparedLines::regroup() {
     const LineExtremes of_any_order{.shift = extremes.shift,
                                     .own_breakpoint = extremes.own_breakpoint};
     extremes = extremes_of(

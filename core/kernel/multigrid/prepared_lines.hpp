@@ -58,9 +58,8 @@ struct PreparedLines {
     void prepare(const LineModel& level, const LineSet& used, const Axis& output,
                  PointRange wanted);
 
-    /// Puts the lines in the order of their centres, and their homes there. A breakpoint is then as
-    /// sharp in all lines as a cut-off was, however large their shifts.
-    void sort_by_centre();
+    /// After the lines have changed places.
+    void regroup();
 
     /// In points from the first of the output.
     [[nodiscard]] double position(double at) const { return (at - axis.start) * points_per_unit; }

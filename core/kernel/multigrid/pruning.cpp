@@ -147,7 +147,7 @@ std::vector<double> find_allowances(const SpanBound& bound, std::span<const Span
         for (std::size_t block = 0; block < blocks.size(); ++block) {
             spans[block / length].include(blocks[block]);
         }
-        parallel_ranges(spans.size(), 1024, [&](std::size_t first, std::size_t end) {
+        parallel_ranges(spans.size(), 512, [&](std::size_t first, std::size_t end) {
             for (std::size_t i = std::max<std::size_t>(first, 1); i < end && i + 1 < spans.size();
                  ++i) {
                 const double allowed =

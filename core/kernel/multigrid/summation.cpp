@@ -1,5 +1,6 @@
 #include "kernel/multigrid/summation.hpp"
 
+#include "kernel/multigrid/centre_order.hpp"
 #include "kernel/multigrid/flush_denormals.hpp"
 #include "kernel/multigrid/stencil.hpp"
 #include "kernel/multigrid/walk.hpp"
@@ -17,19 +18,6 @@ constexpr double costliest_tile = 3e5;  // as by cost_of()
 std::pair<Index, Index> sources_for(const Tile& tile, int grid, OffsetRange offsets) {
     return {cell_of(tile.first, grid) - offsets.last,
             cell_of(tile.end() - 1, grid) - offsets.first + 1};
-}
-
-/// Shifts lengthen the zones about breakpoints, and near the centre cubics soon fail to fit them.
-bool needs_sorting(const PreparedLines& lines) {
-    constexpr double most_shift = 0.04;  // of a breakpoint's offset
-    const double shift = lines.extremes.shift;
-    const auto is_blurred = [&](double breakpoint) {
-        return shift > most_shift * std::abs(breakpoint) && breakpoint != 0;
-    };
-    return lines.count >= fewest_lines_fitted && shift * lines.points_per_unit > 16 &&
-           lines.wavenumber[lines.count - 1] - lines.wavenumber[0] <
-               shift * static_cast<double>(lines.count) / 8 &&
-           std::ranges::any_of(lines.model->traits().breakpoints, is_blurred);
 }
 
 }  // namespace
@@ -65,8 +53,8 @@ void Summation::plan() {
 void Summation::prepare(const LineModel& model, const LineSet& lines, const Axis& axis,
                         PointRange points) {
     lines_.prepare(model, lines, axis, points);
-    if (needs_sorting(lines_)) {
-        lines_.sort_by_centre();
+    if (lines_.count >= fewest_lines_fitted && needs_sorting(lines_)) {
+        sort_by_centre(lines_);
     }
     plan();
     if (layout_) {
