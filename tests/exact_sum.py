@@ -148,8 +148,9 @@ def cross_section(
     colliding = pressure if has_collisions else 0.0
     strength = intensities(lines, molecule, temperature)
     centre = lines["nu"] + lines["shift"] * colliding
-    lorentz = colliding * (lines["air"] * (1 - mixing_ratio) + lines["self"] * mixing_ratio)
-    lorentz *= (REFERENCE_TEMPERATURE / temperature) ** lines["n"]
+    cooling = REFERENCE_TEMPERATURE / temperature
+    lorentz = colliding * (1 - mixing_ratio) * lines["air"] * cooling ** lines["n"]
+    lorentz += colliding * mixing_ratio * lines["self"] * cooling ** lines.get("n_self", lines["n"])
     mass = _by_isotopologue(lines, lambda i: hapi.molecularMass(molecule, i))
     doppler = has_doppler * DOPPLER * lines["nu"] * np.sqrt(temperature / mass)
     deviation = doppler / np.sqrt(2 * np.log(2))

@@ -1,6 +1,7 @@
 """A list as long as HITEMP's, made by repeating a short stretch of CDSD-HITEMP along the axis."""
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,7 +36,7 @@ class HotList:
         first, end = FIELDS[name]
         return np.array([float(record[first:end]) for record in self._records])
 
-    def columns(self) -> dict[str, NDArray[np.generic]]:
+    def columns(self) -> dict[str, NDArray[Any]]:
         columns = {name: self._column(name)[self._picks] for name in FIELDS}
         return {**columns, "nu": self._wavenumbers, "iso": columns["iso"].astype(int)}
 

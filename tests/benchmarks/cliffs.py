@@ -35,6 +35,8 @@ class Case:
 
 PLAIN = Case("plain", {"outputs": [{"plugin": "ptbin", "path": "output/tables"}]})
 NETCDF = Case("netCDF", {"outputs": ["output/venus.nc"]}, 1.3, PLAIN)
+COEFFICIENT = Case("absorption coefficient", {"quantity": "absorption_coefficient"}, None, NETCDF)
+LIMB: dict[str, object] = {"planet_radius": "venus"}
 PAIRS = Case(
     "netCDF of 80 (p, T) points",
     {
@@ -68,6 +70,10 @@ CASES = (
     NETCDF,
     Case("resolving power 1.35e6", {"resolving_power": 1.35e6}, 2, NETCDF),
     Case("vertical transmittance", {"quantity": "transmittance", "path": "vertical"}, 1.5, NETCDF),
+    COEFFICIENT,
+    Case("radiance", {"quantity": "radiance", "path": {"from": "bottom"}}, 2, COEFFICIENT),
+    Case("limb transmittance", LIMB | {"quantity": "transmittance", "path": "limb"}, None, NETCDF),
+    Case("transit", LIMB | {"quantity": "transit_depth", "star_radius": "sun"}, None, NETCDF),
     Case("sinc of width 0.5", {"instrument": {"plugin": "sinc", "width": 0.5}}, 3, NETCDF),
     Case(
         "gaussian at R 1000",

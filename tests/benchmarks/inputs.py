@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 from exact_sum import read_par
+from hot_list import HotList
 
 from . import files
 from .files import Array, Level
@@ -19,6 +20,15 @@ ROOM_AIR = Level(pressure=1.0, temperature=296.0, density=1.0)
 
 def _drawn_wavenumbers(count: int, rng: np.random.Generator) -> Array:
     return np.sort(rng.uniform(*DRAWN_SPAN, count)).round(6)
+
+
+def _packed(columns: dict[str, Array], molecule: str) -> Array:
+    lines = np.zeros(len(columns["nu"]), dtype=files.LINE)
+    isotopologues = files.ISOTOPOLOGUES_BEFORE[molecule] + columns.pop("iso")
+    lines["code"] = 100 * isotopologues + files.MOLECULE_NUMBERS[molecule]
+    for name, column in columns.items():
+        lines[name] = column
+    return lines[np.argsort(lines["nu"], kind="stable")]
 
 
 @dataclass
@@ -59,6 +69,10 @@ class Inputs:
             whole = self.lines(replace(line_set, thinned_to=0))
             middles = (np.arange(line_set.thinned_to) + 0.5) / line_set.thinned_to
             return np.array(whole[(middles * len(whole)).astype(int)])
+        if line_set.is_repeated:
+            columns = HotList(self.data, *DRAWN_SPAN).columns()
+            del columns["n_self"]  # the binary format has no room for it
+            return _packed(columns, line_set.molecule)
         if line_set.drawn:
             rng = np.random.default_rng(SEED)
             pool = np.concatenate([self.lines(LineSet("CO2", name)) for name in CO2_LISTS])
@@ -74,8 +88,4 @@ class Inputs:
                 with zipfile.ZipFile(path) as archive:
                     path = Path(archive.extract(archive.namelist()[0], folder))
             columns = read_par(path, number)
-        lines = np.zeros(len(columns["nu"]), dtype=files.LINE)
-        lines["code"] = 100 * (files.ISOTOPOLOGUES_BEFORE[molecule] + columns.pop("iso")) + number
-        for name, column in columns.items():
-            lines[name] = column
-        return lines[np.argsort(lines["nu"], kind="stable")]
+        return _packed(columns, molecule)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import big_runs, exomol
+from . import big_runs, exomol, hot, many_cores
 from .cliffs import cliffs
 from .exact import exact_sample
 from .files import Array
@@ -20,6 +20,8 @@ PARTS = (
     "wings",
     "plugins",
     "cliffs",
+    "hot",
+    "many_cores",
     "tenfold",
     "streaming",
     "ranks",
@@ -61,6 +63,10 @@ class Bench:
             return self._compare(part, entries, min(self.repeats, 3))
         if part == "cliffs":
             return cliffs(self.programs, self.repeats, self.row_words)
+        if part == "hot":
+            return hot.hot(self.programs, self.peers, self.repeats)
+        if part == "many_cores":
+            return many_cores.crowded(self.programs, self.repeats)
         if part == "tenfold":
             entries = [("2 million lines", MARFA, DENSE), ("20 million lines", MARFA, TENFOLD)]
             entries += [("20 million lines", MARFA_SERIAL, TENFOLD)]

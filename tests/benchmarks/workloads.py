@@ -10,6 +10,7 @@ class LineSet:
     molecule: str
     source: str  # a file in the data folder's lines/
     drawn: int = 0  # if not 0: so many lines, drawn from all the CO2 lists
+    is_repeated: bool = False  # a CDSD sample side by side, in place of the source
     thinned_to: int = 0  # if not 0: only so many, evenly spaced through the list
 
     @property
@@ -54,6 +55,7 @@ DENSE = Workload(replace(CO2_15_MICRON, drawn=2_000_000), 500, 850, 250, samples
 PAPER = Workload(LineSet("CO2", "co2_4000-5000.par"), 4000, 5000, 25, samples=6000)
 WORKLOADS = {"venus": VENUS, "wide": WIDE, "dense": DENSE, "paper": PAPER}
 
+HOT = replace(VENUS, lines=LineSet("CO2", "hot", is_repeated=True), chi="tonkov", samples=160)
 TENFOLD = replace(DENSE, lines=replace(DENSE.lines, drawn=20_000_000), samples=16)
 TRIVIAL = Workload(replace(PAPER.lines, thinned_to=100), 4000, 4010, 25, samples=100)
 PARSED_LINES = 1_000_000

@@ -275,8 +275,10 @@ std::vector<int> fitted_near_grids(const PreparedLines& lines) {
         return grid_at_least(*std::max_element(widths, widths + lines.count) *
                              lines.points_per_unit);
     };
-    const int natural = std::max({finest, balanced_grid(lines), grid_at_least(4 * shift),
-                                  traits.wing_powers ? declared_near_grid(lines) : core_grid()});
+    // Without a series the near field is walked, which costs more than a term of the basis.
+    const int natural =
+        std::max({finest, balanced_grid(lines), grid_at_least(4 * shift),
+                  traits.wing_powers ? declared_near_grid(lines) : core_grid() - 1});
     const auto keeps_edges_out = [&](int grid) {
         const std::optional<Layout> layout = plan_near_field(lines, finest_zone_grid, grid);
         return layout && layout->near_grid == grid &&

@@ -133,33 +133,44 @@ namespace {
 constexpr std::size_t block_size = LineBatch::capacity;
 constexpr std::size_t blocks_a_task = 64;
 
-/// In blocks. A short span lies near its neighbours, and a long one is likelier to have a strong
-/// line among them. Each block takes the length that allows it the most.
-constexpr std::array<std::size_t, 2> span_lengths{2, 16};
+/// For each block, how much strength its neighbours cover, in spans of so many blocks.
+std::vector<double> find_cover(const SpanBound& bound, std::span<const SpanOutline> blocks,
+                               std::size_t length) {
+    std::vector<SpanOutline> spans((blocks.size() + length - 1) / length);
+    for (std::size_t block = 0; block < blocks.size(); ++block) {
+        spans[block / length].include(blocks[block]);
+    }
+    std::vector<double> cover(blocks.size());
+    parallel_ranges(spans.size(), 512, [&](std::size_t first, std::size_t end) {
+        for (std::size_t i = std::max<std::size_t>(first, 1); i < end && i + 1 < spans.size();
+             ++i) {
+            std::fill_n(&cover[i * length], length,
+                        std::min(bound.strength_covered(spans[i], spans[i - 1]),
+                                 bound.strength_covered(spans[i], spans[i + 1])));
+        }
+    });
+    return cover;
+}
 
-/// For each block, how much strength it may leave out.
+/// For each block, how much strength it may leave out. A short span lies near its neighbours, and a
+/// long one is likelier to have a strong line among them. So a block takes the better of two
+/// lengths.
 std::vector<double> find_allowances(const SpanBound& bound, std::span<const SpanOutline> blocks) {
     // At any wavenumber, a span stands in for both its neighbours at most, once for each length.
-    constexpr double share = Pruning::share / (2 * span_lengths.size());
-    std::vector<double> allowances(blocks.size());
-    for (const std::size_t length : span_lengths) {
-        std::vector<SpanOutline> spans((blocks.size() + length - 1) / length);
+    constexpr double share = Pruning::share / 4;
+    const std::vector<double> middling = find_cover(bound, blocks, 16);
+    const auto with_length = [&](std::size_t length) {
+        std::vector<double> allowances = find_cover(bound, blocks, length);
+        std::int64_t merit = 0;  // the sum of their binary exponents
         for (std::size_t block = 0; block < blocks.size(); ++block) {
-            spans[block / length].include(blocks[block]);
+            allowances[block] = share * std::max(allowances[block], middling[block]);
+            merit += std::bit_cast<std::int32_t>(static_cast<float>(allowances[block])) >> 23;
         }
-        parallel_ranges(spans.size(), 512, [&](std::size_t first, std::size_t end) {
-            for (std::size_t i = std::max<std::size_t>(first, 1); i < end && i + 1 < spans.size();
-                 ++i) {
-                const double allowed =
-                    share * std::min(bound.strength_covered(spans[i], spans[i - 1]),
-                                     bound.strength_covered(spans[i], spans[i + 1]));
-                for (double& allowance : std::span(&allowances[i * length], length)) {
-                    allowance = std::max(allowance, allowed);
-                }
-            }
-        });
-    }
-    return allowances;
+        return std::pair(merit, std::move(allowances));
+    };
+    return std::max(with_length(2), with_length(128),
+                    [](const auto& a, const auto& b) { return a.first < b.first; })
+        .second;
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include "kernel/multigrid/prepared_lines.hpp"
 
 #include <algorithm>
+#include <map>
 #include <random>
 
 namespace marfa::multigrid {
@@ -76,6 +77,7 @@ Verifier::Verifier(const PanelSum& sum, std::size_t count, std::size_t level)
     std::ranges::sort(points_);
     points_.erase(std::unique(points_.begin(), points_.end()), points_.end());
     values_.resize(points_.size(), NAN);
+    lowest_.fill({HUGE_VALF, 0});
 }
 
 void Verifier::collect(Index first, std::span<const float> values) {
@@ -83,15 +85,39 @@ void Verifier::collect(Index first, std::span<const float> values) {
          point != points_.end() && *point < first + std::ssize(values); ++point) {
         values_[point - points_.begin()] = values[*point - first];
     }
+    const PointRange all = sum_->wanted;
+    const auto parts = std::ssize(lowest_);
+    for (Index part = 0; part < parts; ++part) {
+        const PointRange own = overlap(
+            {first, first + std::ssize(values)},
+            {all.first + all.size() * part / parts, all.first + all.size() * (part + 1) / parts});
+        std::pair<float, Index> lowest{HUGE_VALF, 0};
+        for (Index point = own.first; point < own.end; ++point) {
+            if (const float value = values[point - first]; value > 0 && value < lowest.first) {
+                lowest = {value, point};
+            }
+        }
+        const std::scoped_lock lock(mutex_);
+        lowest_[part] = std::min(lowest_[part], lowest);
+    }
 }
 
 Verification Verifier::compare(const std::function<void(LineRange)>& release) const {
-    std::vector<double> wavenumbers, values;
+    std::map<Index, float> collected;
     for (std::size_t i = 0; i < points_.size(); ++i) {
         if (!std::isnan(values_[i])) {
-            wavenumbers.push_back(sum_->axis.wavenumber(points_[i]));
-            values.push_back(values_[i]);
+            collected.emplace(points_[i], values_[i]);
         }
+    }
+    for (const auto& [value, point] : lowest_) {
+        if (std::isfinite(value)) {
+            collected.emplace(point, value);
+        }
+    }
+    std::vector<double> wavenumbers, values;
+    for (const auto& [point, value] : collected) {
+        wavenumbers.push_back(sum_->axis.wavenumber(point));
+        values.push_back(value);
     }
     if (values.empty()) {
         return {};

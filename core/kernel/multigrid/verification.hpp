@@ -3,6 +3,7 @@
 
 #include "kernel/multigrid/panel_sum.hpp"
 
+#include <mutex>
 #include <vector>
 
 namespace marfa::multigrid {
@@ -17,8 +18,8 @@ struct Verification {
 class Verifier {
 public:
     /// Picks about `count` wanted points where errors would be: in line cores and on their flanks,
-    /// on both sides of cut-offs, breakpoints and tile borders, at both ends, and anywhere.
-    /// `sum` must outlive it.
+    /// on both sides of cut-offs, breakpoints and tile borders, at both ends, and anywhere. It adds
+    /// the lowest values, which lose the most by what is left out. `sum` must outlive it.
     Verifier(const PanelSum& sum, std::size_t count, std::size_t level);
 
     /// Keeps the sample's values from a tile. Safe on many threads for different tiles.
@@ -33,6 +34,10 @@ private:
     std::size_t level_;
     std::vector<Index> points_;  // ascending
     std::vector<float> values_;  // NaN until collected
+
+    std::mutex mutex_;
+    std::array<std::pair<float, Index>, 4>
+        lowest_;  // above 0, in each quarter of the wanted points
 };
 
 }  // namespace marfa::multigrid

@@ -39,6 +39,11 @@ std::vector<std::string> LineSum::slow_paths() const {
         const spectroscopy::LevelLines lines(
             job_.absorber, gas, low, high, spectroscopy::LevelLines::Checks::breakpoints,
             is_factored ? &factor.emplace(*job_.absorber.shape, gas.level, low, high) : nullptr);
+        if (i == 0 && !lines.traits().bounds &&
+            panel.lines.size() >= 4 * multigrid::Pruning::fewest_lines) {
+            sentences.emplace_back(
+                "every line is summed, however weak: the shape declares no bounds");
+        }
         summation.prepare(lines, {{first, first + count}}, segment.axis, panel.points);
         ++level_counts[summation.slow_path()];
     }
