@@ -48,7 +48,8 @@ SpanOutline outline_block(const LineModel& model, std::size_t first, std::size_t
     const CellDoubles d;
     const hn::Rebind<float, CellDoubles> narrow;
     alignas(64) std::array<float, block_size> magnitudes;
-    auto shift = Zero(d), weight = shift, most_lorentz = shift, most_doppler = shift;
+    auto shift = Zero(d), weight = shift, weighted_square = shift, most_lorentz = shift,
+         most_doppler = shift;
     auto least_lorentz = Set(d, HUGE_VAL), least_doppler = least_lorentz;
     auto is_sound = Eq(shift, shift);
     for (std::size_t i = 0; i < block_size; i += Lanes(d)) {
@@ -58,6 +59,7 @@ SpanOutline outline_block(const LineModel& model, std::size_t first, std::size_t
         is_sound = And(is_sound, And(Lt(Add(magnitude, moved), Set(d, 1e38)), Ge(width, Zero(d))));
         shift = Max(shift, moved);
         weight = MulAdd(magnitude, width, weight);
+        weighted_square = MulAdd(Mul(magnitude, width), Mul(width, width), weighted_square);
         least_lorentz = Min(least_lorentz, width);
         most_lorentz = Max(most_lorentz, width);
         least_doppler = Min(least_doppler, Load(d, &doppler[i]));
@@ -75,6 +77,7 @@ SpanOutline outline_block(const LineModel& model, std::size_t first, std::size_t
     outline.most_lorentz = GetLane(MaxOfLanes(d, most_lorentz));
     outline.least_doppler = GetLane(MinOfLanes(d, least_doppler));
     outline.most_doppler = GetLane(MaxOfLanes(d, most_doppler));
+    outline.weighted_square = GetLane(SumOfLanes(d, weighted_square));
     // Absurd lines are kept, for the summation to report, and stand in for no others.
     outline.weight = AllTrue(d, is_sound) ? GetLane(SumOfLanes(d, weight)) : NAN;
     return outline;

@@ -29,6 +29,7 @@ void SpanOutline::include(const SpanOutline& other) {
     least_doppler = std::min(least_doppler, other.least_doppler);
     most_doppler = std::max(most_doppler, other.most_doppler);
     weight += other.weight;
+    weighted_square += other.weighted_square;
     narrowest_block = std::min(narrowest_block, other.narrowest_block);
     block_count += other.block_count;
 }
@@ -103,9 +104,9 @@ double SpanBound::strength_covered(const SpanOutline& span, const SpanOutline& n
         return 0;
     }
 
-    // By Jensen's inequality, a Voigt profile is at least lorentz / pi / (offset^2 + spread).
-    const double spread =
-        squared(neighbour.most_lorentz) + squared(doppler * neighbour.most_doppler) / (2 * ln2);
+    // By Jensen's inequality, the neighbour adds at least weight / pi / (offset^2 + spread).
+    const double spread = neighbour.weighted_square / neighbour.weight +
+                          squared(doppler * neighbour.most_doppler) / (2 * ln2);
     const double at_near = squared(near + shifts) + spread;
     const double peak = std::min(1 / (pi * span.least_lorentz),
                                  std::sqrt(ln2 / pi) / (doppler * span.least_doppler));

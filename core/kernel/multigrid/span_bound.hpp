@@ -14,7 +14,8 @@ struct SpanOutline {
     double shift = 0;                           // the most that a centre is from its wavenumber
     double least_lorentz = HUGE_VAL, most_lorentz = 0;
     double least_doppler = HUGE_VAL, most_doppler = 0;  // half-widths
-    double weight = 0;  // the sum of |strength| * lorentz; NaN if a line is absurd
+    double weight = 0;           // the sum of |strength| * lorentz; NaN if a line is absurd
+    double weighted_square = 0;  // the sum of that times lorentz^2
     double narrowest_block = HUGE_VAL;
     int block_count = 0;
 
