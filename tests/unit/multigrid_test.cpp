@@ -285,6 +285,39 @@ TEST_CASE("Points that are not evenly spaced keep the promise", "[simd]") {
     }
 }
 
+TEST_CASE("An edge more than 2^31 points from its line keeps the promise", "[simd]") {
+    Dice dice(1);
+    SyntheticGas gas;
+    gas.chi = &shipped("chi_tonkov");
+    gas.cutoff = 300;
+    gas.axis = {4000, 2e-8, 3000};
+    const double offset = GENERATE(-300, -150, 150, 300);
+    for (int i = 0; i < 20; ++i) {
+        gas.lines.push_back({.wavenumber = 4000 + offset + dice.uniform(0, 6e-5),
+                             .intensity = 1e-20,
+                             .air_half_width = 0.07F});
+    }
+    check_promise(0, gas);
+}
+
+TEST_CASE("A wing that falls by 170 decades keeps the promise", "[simd]") {
+    for (int seed = 0; seed < 20; ++seed) {
+        Dice dice(seed);
+        SyntheticGas gas;
+        gas.shape = &test_plugins()[0];
+        gas.cutoff = 1000;
+        gas.pressure = 2;
+        gas.axis = {20, 10.0 / 20480, 200};
+        for (int i = 0; i < 1400; ++i) {
+            gas.lines.push_back(
+                {.wavenumber = dice.uniform(10, 280),
+                 .intensity = 1e-20,
+                 .air_half_width = static_cast<float>(dice.log_uniform(0.002, 0.12))});
+        }
+        check_promise(seed, gas);
+    }
+}
+
 TEST_CASE("Wings that fit no basis are walked, and the others are not", "[simd]") {
     const auto evaluations_a_line = [](const marfa_plugin& shape, std::atomic<long>& count) {
         Dice dice(11);

@@ -54,6 +54,10 @@ constexpr double fit_tolerance = 4e-6;  // relative, for the sample lines at all
 /// rounded to single precision term by term.
 constexpr double most_cancellation = 12;
 
+/// Terms and coefficients are kept in single precision. A node far down a steep wing would make the
+/// one overflow, and the other underflow.
+constexpr double largest_term = 1e18;
+
 static_assert(MARFA_MAX_WING_TERMS == node_count);
 
 using Trial = std::array<double, trial_count>;
@@ -199,7 +203,11 @@ std::optional<WingBasis> WingBasis::fit(const PreparedLines& lines, double reach
             }
         }
     }
-    if (nodes.empty() || worst_entry(residuals, magnitudes).error > most_cancellation) {
+    const auto is_too_large = [](double value) { return std::abs(value) > largest_term; };
+    if (nodes.empty() ||
+        std::ranges::any_of(
+            terms, [&](const Trial& term) { return std::ranges::any_of(term, is_too_large); }) ||
+        worst_entry(residuals, magnitudes).error > most_cancellation) {
         return std::nullopt;
     }
 

@@ -148,6 +148,9 @@ private:
 
         const auto zero_at = Set(d, lines_.axis.at(origin_) - edge_.offset);
         const auto scale = Set(d, lines_.points_per_unit);
+        const auto to_first_cell =
+            Set(d, static_cast<double>(origin_ - cells_.first * cell_width(grid_)));
+        const auto per_cell = Set(d, 1 / static_cast<double>(cell_width(grid_)));
         const double extent = std::abs(lines_.axis.at(origin_)) + std::abs(anchors[0]);
         const auto sure = Set(d, 0.5 - 1e-7 - 1e-15 * extent * lines_.points_per_unit);
         for (std::size_t i = 0; i < count; i += Lanes(d)) {
@@ -159,10 +162,9 @@ private:
             const auto home =
                 Floor(Add(Mul(Sub(LoadU(d, &homes_[i]), Set(d, lines_.axis.start)), scale),
                           Set(d, 0.5)));  // as in home()
-            const auto cell = ShiftRightSame(
-                DemoteTo(integers, Sub(home, Set(d, static_cast<double>(origin_)))), grid_ + 3);
-            Store(Add(cell, Set(integers, static_cast<std::int32_t>(cells_.first))), integers,
-                  &first_cells_[i]);
+            // Only the zone is within 2^31 points of the origin, and the line may be far beyond.
+            const auto cell = Floor(Mul(Sub(home, to_first_cell), per_cell));
+            Store(DemoteTo(integers, cell), integers, &first_cells_[i]);
             const auto from_midway = Abs(Sub(Sub(edge, position), Set(d, 0.5)));
             if (HWY_UNLIKELY(exactly &&
                              (shifts_ != nullptr || !AllFalse(d, Gt(from_midway, sure))))) {
