@@ -1,4 +1,4 @@
-# Tables of CO for exo_k, TauREx and petitRADTRANS: cross-sections, and 16-point k-coefficients.
+# Tables of CO for exo_k, TauREx, petitRADTRANS and NEMESIS: cross-sections and k-coefficients.
 molecule: CO
 lines: ../data/lines/co_2000-2300.par
 range: [2050, 2250]     # cm-1
@@ -9,3 +9,4 @@ conditions:
 outputs:
   - {plugin: xtable, path: out/CO.xsec.h5}
   - {plugin: ktable, path: out/CO.ktable.h5, resolving_power: 1000}
+  - {path: out/CO.kta, resolving_power: 1000}

@@ -8,19 +8,12 @@
 #include <vector>
 
 #include "common/file.hpp"
+#include "writers/rectangle.hpp"
 
 namespace marfa::writers {
 
-/// The levels of a result, by pressure and temperature.
-struct Rectangle {
-    /// Throws BadInput unless the result is one gas's cross-section at every pair of its pressures
-    /// and temperatures.
-    explicit Rectangle(const sdk::Result& result);
-
-    std::vector<double> pressures;     // bar, rising
-    std::vector<double> temperatures;  // K, rising
-    std::vector<std::size_t> rows;     // of each level, with the temperature running fastest
-};
+/// As for a gas outside HITRAN that has only continua. Not before `begin`, when lines have told it.
+void warn_of_unknown_mass(const sdk::Context& context, const sdk::Result& result);
 
 struct TableAxis {
     const char* name;

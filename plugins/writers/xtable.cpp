@@ -16,6 +16,8 @@ public:
         MARFA_WRITES_CONCURRENTLY | MARFA_WRITES_ANY_GRID | MARFA_WRITES_SPECIES_TABLE;
     static constexpr const char* extensions[] = {".h5", ".hdf5", nullptr};
 
+    explicit XtableWriter(const sdk::Context& context) : context_(context) {}
+
     static std::uint64_t plan(const sdk::Result& result) {
         const Rectangle rectangle(result);
         const std::string name = std::filesystem::path(result.path).filename();
@@ -26,6 +28,7 @@ public:
     }
 
     void begin(const sdk::Result& result, const sdk::Destination& destination) {
+        warn_of_unknown_mass(context_, result);
         const TableAxis axes[] = {{"bin_edges", "cm^-1", result.point_count}};
         table_.emplace(result, destination.path(), "xsecarr", result.point_count, 0, axes);
         std::vector<double> piece;
@@ -50,6 +53,7 @@ public:
     void finish() { table_->close(); }
 
 private:
+    sdk::Context context_;
     std::optional<OpacityTable> table_;
 };
 

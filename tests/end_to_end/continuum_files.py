@@ -31,3 +31,14 @@ def write_mt_ckd(path, **changes):
         for name, value in {"ref_press": 1013.25, "ref_temp": 300}.items():
             file.createVariable(name, "f8")[...] = value
     return {"plugin": "mt_ckd", "file": path}
+
+
+def xsc_text(molecule, low, high, temperature, torr, values, old=False):
+    """One set of a HITRAN .xsc file, in the layout since 2000 or in the one before."""
+    count, peak = len(values), max(values)
+    if old:
+        header = f"{molecule:>10}{low:10.4f}{high:10.4f}{count:10}{temperature:10.4f}{torr:10.4f}"
+    else:
+        header = f"{molecule:>20}{low:10.4f}{high:10.4f}{count:7}{temperature:7.2f}{torr:6.1f}"
+    rows = ["".join(f"{x:10.3E}" for x in values[i : i + 10]) for i in range(0, count, 10)]
+    return "\n".join([f"{header}{peak:10.3E} 0.03    common name    air  1", *rows, ""])

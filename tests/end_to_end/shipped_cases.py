@@ -2,7 +2,7 @@
 
 import struct
 
-from continuum_files import cia_text, write_mt_ckd
+from continuum_files import cia_text, write_mt_ckd, xsc_text
 from line_formats import CDSD, CSV, GEISA, PAR, hapi_header, text
 
 PIECES = (
@@ -31,6 +31,7 @@ CASES = {
     "continuum binary": ["--set 'continua.0.windows={from: 1, to: 9000, coefficient: 3e-8}'"],
     "continuum cia": ["--set continua.0.file=pair.cia"],
     "continuum mt_ckd": ["--set continua.0.file=aer.nc --set 'range=[1000, 1100]'"],
+    "continuum xsc": ["--set continua.0.files=co2.xsc"],
     "instrument boxcar": ["--set instrument.width=0.5"],
     "instrument gaussian": ["--set instrument.resolving_power=3000"],
     "instrument sinc": ["--set instrument.width=0.5"],
@@ -51,6 +52,7 @@ CASES = {
     "shape van_vleck_huber": ["", PEDESTAL],
     "shape voigt": ["", PEDESTAL],
     "tips table": ["--set tips.files=q7.txt --set tips.others=tips2025"],
+    "writer lta": ["--set step=0.0005"],
 }
 
 FILES = {
@@ -58,6 +60,7 @@ FILES = {
     "*CO2 [ppmv]\n400 400\n*END\n",
     "chi.txt": "offset 100 800\n0 1 1\n3 1 1\n30 0.3 0.5\n120 0.01 0.03\n1100 1e-6 1e-5\n",
     "pair.cia": cia_text("CO2-CO2", [(t, [1, 4001, 9000], [1, t, 2]) for t in (200, 400)]),
+    "co2.xsc": "".join(xsc_text("CO2", 1, 9000, t, 760, [1e-22, t * 1e-22, 0]) for t in (200, 400)),
     "slit.txt": "-0.5 0\n0 4\n0.2 3\n1 0\n",
     "cdsd.txt": text(CDSD),
     "lines.csv": CSV,

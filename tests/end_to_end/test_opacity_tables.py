@@ -1,11 +1,6 @@
-"""Cross-section tables and k-tables. The tests of other programs run where those are installed."""
+"""Cross-section tables and k-tables. test_peers.py has other programs read them."""
 
-import importlib.util
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import h5py
 import numpy as np
@@ -225,30 +220,3 @@ def test_tables_and_netcdf_share_a_run(marfa):
     marfa("export", "b.nc", "-o", "b.txt")
     values = read_text(marfa.folder / "b.txt")[1]
     np.testing.assert_allclose(load(marfa.folder / "x.h5")["xsecarr"], values[RISING], rtol=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("program", "check"),
-    [
-        ("exo_k", "exo_k"),
-        ("taurex", "taurex"),
-        ("taurex", "taurex_k"),
-        ("petitRADTRANS", "petitradtrans"),
-    ],
-)
-def test_other_programs_return_our_values(marfa, program, check):
-    if importlib.util.find_spec(program) is None:
-        pytest.skip(f"{program} is not installed")
-    marfa("run", ROOT / "configs" / "opacity_tables.yaml")
-    script = Path(__file__).with_name("table_users.py")
-    environment = os.environ | {"HOME": str(marfa.folder)}
-    process = subprocess.run(
-        [sys.executable, script, check],
-        cwd=marfa.folder,
-        env=environment,
-        capture_output=True,
-        text=True,
-    )
-    if check == "taurex_k" and "'Dataset' object has no attribute 'copy'" in process.stderr:
-        pytest.xfail("this TauREx cannot read any HDF5 k-table")
-    assert process.returncode == 0, process.stderr

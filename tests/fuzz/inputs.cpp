@@ -320,6 +320,7 @@ std::map<std::string, Target> targets() {
         {"tips", file_target({"q7.txt"}, {"tips={plugin: table, files: q7.txt}"}, read_tips)},
         {"chi", file_target({"chi.txt"}, {"chi={plugin: table, file: chi.txt}"}, read_chi)},
         {"cia", file_target({"a.cia"}, {"continua={plugin: cia, file: a.cia}"}, read_continua)},
+        {"xsc", file_target({"a.xsc"}, {"continua={plugin: xsc, files: a.xsc}"}, read_continua)},
         {"mt_ckd",
          file_target({"a.nc"},
                      {"molecule=H2O", "lines=none", "continua={plugin: mt_ckd, file: a.nc}"},
