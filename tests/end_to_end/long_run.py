@@ -35,6 +35,15 @@ KINDS = {
         "path": "1 cm",
         "outputs": ["out/a.txt", {"path": "out/co.txt", "gas": "CO"}],
     },
+    "limb": {
+        "conditions": None,
+        "atmosphere": "air.csv",
+        "step": 0.005,
+        "quantity": "radiance",
+        "path": "limb",
+        "planet_radius": "100 km",
+        "outputs": ["out/a.txt", {"path": "out/t.txt", "quantity": "transmittance", "levels": 3}],
+    },
 }
 
 
@@ -51,6 +60,8 @@ def long_config(marfa, **changes):
     places = np.sort([*rng.uniform(400, 1030, 200), *rng.uniform(1002, 1003, 300)])
     records = [par_record(round(nu, 6), molecule=(2, 5)[i % 2]) for i, nu in enumerate(places)]
     write_par(marfa.folder / "lines.par", records)
+    rows = "".join(f"{-8 * np.log(p / 6)},{p},{250 + 8 * p},1e-6\n" for p in PRESSURES[::-1])
+    (marfa.folder / "air.csv").write_text("z [km],p [atm],T [K],CO2 [vmr]\n" + rows)
     return config
 
 

@@ -115,3 +115,20 @@ def test_c_refuses_a_sweep():
     assert library.marfa_compute(model, values, ctypes.c_size_t(1), error) == 1
     library.marfa_close(model)
     assert b"only `marfa run` and `marfa check` take one" in error.value
+
+
+def test_fortran_gets_a_limb_radiance_at_the_profiles_own_levels(marfa):
+    config = {"molecule": "CO", "lines": "co_2000-2300", "range": [2140, 2150], "step": 0.01}
+    config |= {"atmosphere": "mars", "quantity": "radiance", "path": "limb", "refinement": 2}
+    expected = marfa.spectrum(config)[1].mean(axis=1)
+    source = marfa.folder / "limb.f90"
+    source.write_text("""use marfa
+        type(marfa_model) :: model
+        real :: values(1001, 41)
+        call marfa_open_file(model, 'run.yaml')
+        call marfa_compute(model, values)
+        call marfa_close(model)
+        print *, sum(dble(values), 1) / 1001
+        end""")
+    printed = output_of(compiled(source, marfa.folder), cwd=marfa.folder).stdout
+    np.testing.assert_allclose(np.array(printed.split(), float), expected, rtol=1e-6)

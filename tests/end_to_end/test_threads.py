@@ -24,8 +24,8 @@ def assert_the_same_on_four_threads(marfa, config, *args):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_levels_writers_and_the_journal(marfa, kind):
-    conditions = {"pressure": [1, 2, 3], "temperature": 296}
-    assert_the_same_on_four_threads(marfa, long_config(marfa, conditions=conditions, **KINDS[kind]))
+    keys = {"conditions": {"pressure": [1, 2, 3], "temperature": 296}} | KINDS[kind]
+    assert_the_same_on_four_threads(marfa, long_config(marfa, **keys))
 
 
 def test_parsing_caching_sorting_and_verifying(marfa):
