@@ -24,6 +24,11 @@ struct Shape : Faulty {
         }
     }
 
+    /// The fault is to claim at least twice a Voigt profile.
+    [[nodiscard]] sdk::VoigtBounds voigt_bounds() const {
+        return has("bounds") ? sdk::VoigtBounds{2, 3, 1} : sdk::VoigtBounds{};
+    }
+
     /// What multiplies the Lorentz profile.
     [[nodiscard]] double factor(double x, double width) const {
         return fault == "none"      ? 1

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 #include <optional>
 
 namespace marfa::plugin_tool {
@@ -194,12 +195,61 @@ std::string check_wings(const Subject& subject) {
     return fmt::format("within {:.1e} of the shape beyond its reach", worst);
 }
 
+/// Holds the shape to those limits of a Voigt profile that the summation relies on.
+template <Form form>
+std::string check_bounds(const Subject& subject) {
+    using std::numbers::inv_pi;
+    using std::numbers::ln2;
+    const Bench bench(subject);
+    for (const auto& gas : bench.levels) {
+        const FormSample lines(bench, gas, form);
+        const Sample& sample = lines.sample;
+        const auto& bounds = sample.model.traits().bounds;
+        if (!bounds) {
+            return "declares none with these options";
+        }
+        Values offsets = spread_offsets(bench.absorber.cutoff, 1.1);
+        for (double& offset : offsets) {
+            offset = std::clamp(offset, -bench.absorber.cutoff, bench.absorber.cutoff);
+        }
+        for (const std::uint32_t line : sample.some_lines()) {
+            double strength = 0, centre = 0, lorentz = 0, doppler = 0;
+            sample.model.outline(line, 1, {&strength, &centre, &lorentz, &doppler});
+            doppler *= bounds->doppler_share;
+            if (centre != sample.centre[line]) {
+                throw std::runtime_error(
+                    fmt::format("a shape with bounds may not move the centre, as it does for {}",
+                                sample.place(line)));
+            }
+            const double peak = std::min(inv_pi / lorentz, std::sqrt(ln2 * inv_pi) / doppler);
+            for (std::size_t i = 0; const double value : sample.magnitudes(line, offsets)) {
+                const double offset = offsets[i++], square = offset * offset + lorentz * lorentz;
+                const double least =
+                    bounds->lowest * lorentz * inv_pi / (square + doppler * doppler / (2 * ln2));
+                const double most =
+                    bounds->highest *
+                    (std::abs(offset) > 36 * doppler ? 1.01 * lorentz * inv_pi / square : peak);
+                if (value < least * (1 - 1e-6) || value > most * (1 + 1e-6)) {
+                    throw std::runtime_error(
+                        fmt::format("the shape is {:.6g} at {:.6g} cm-1 from {}, but its bounds "
+                                    "allow {:.6g} to {:.6g}",
+                                    value, offset, sample.place(line), least, most));
+                }
+            }
+        }
+    }
+    return "the shape keeps within them";
+}
+
 template <Form form>
 void add_speed_checks(const void* (*find_interface)(const char*), Checks& checks) {
+    constexpr bool is_own = form == Form::own;
+    if (find_interface(MARFA_SHAPE_BOUNDS) != nullptr) {
+        checks.push_back({is_own ? "bounds" : "simpler, bounds", check_bounds<form>});
+    }
     if (find_interface(MARFA_SHAPE_LINE_BREAKPOINTS) != nullptr) {
         return;
     }
-    constexpr bool is_own = form == Form::own;
     if (find_interface(MARFA_SHAPE_SINGLE) != nullptr) {
         checks.push_back({is_own ? "single precision" : "simpler, single", check_single<form>});
     }

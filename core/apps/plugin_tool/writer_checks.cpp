@@ -87,7 +87,7 @@ Written write(const Subject& subject, Delivery delivery, const char* name = "oth
             for (std::size_t i = thread; i < tiles.size(); i += threads) {
                 marfa_tile tile = tiles[i];
                 tile.level = outputs.wanted_levels()[tile.level];
-                outputs.write(outputs.gas(), tile);
+                outputs.write(outputs.main_product(), tile);
             }
         }));
     }
