@@ -3,6 +3,8 @@
 
 #include <marfa/sdk/chi.hpp>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <span>
 #include <vector>
@@ -18,6 +20,27 @@ struct Piece {
     double amplitude;
     double decay;  // cm
 };
+
+/// 1 up to the first break, and continuous from there, with these slopes of -ln chi. A slope whose
+/// fit turns negative in a cold gas is held at 0.
+inline std::array<Piece, 4> joined(std::array<double, 3> breaks, std::array<double, 3> slopes) {
+    std::array<Piece, 4> all{{{.end = breaks[0], .amplitude = 1, .decay = 0}}};
+    for (std::size_t i = 0; i < 3; ++i) {
+        const double decay = std::max(0.0, slopes[i]);
+        all[i + 1] = {.end = i < 2 ? breaks[i + 1] : beyond,
+                      .amplitude = all[i].amplitude * std::exp((decay - all[i].decay) * breaks[i]),
+                      .decay = decay};
+    }
+    return all;
+}
+
+inline sdk::Option broadener_option() {
+    return {.name = "broadener",
+            .type = MARFA_TYPE_TEXT,
+            .default_value = "CO2",
+            .help = "The gas that CO2 collides with.",
+            .choices = {"CO2", "N2"}};
+}
 
 void evaluate_pieces(std::span<const Piece> pieces, std::span<const double> offsets,
                      double* values);
