@@ -7,7 +7,7 @@ lines: CO2_7150-10350.par
 range: [7500, 10000]  # cm-1
 step: 0.05            # the lines are several cm-1 wide
 conditions: {pressure: 92.1 bar, temperature: 735.3, mixing_ratio: 0.965}
-quantity: absorption_coefficient
+quantity: cross_section  # cm2/molecule, as in the figure
 sweep:
   - {name: voigt, label: Voigt (cut-off 125), cutoff: 125}
   - {name: tonkov, label: Tonkov (350), chi: tonkov, cutoff: 350}

@@ -126,7 +126,7 @@ void check_ranks_agree(Ranks& ranks, const io::Identity& identity) {
     }
 }
 
-sum::TileSource distributed(const sum::LineSum& lines, std::size_t gas, Ranks& ranks) {
+sum::TileSource distributed(const sum::SumOfParts& lines, std::size_t gas, Ranks& ranks) {
     return [&lines, gas, &ranks](std::span<const Piece> pieces, const sum::TileConsumer& consume) {
         Scheduler scheduler(ranks, gas, lines.divide(pieces, ranks.count()));
         std::future<sum::Report> others = std::async(std::launch::async, [&] {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "kernel/io/journal.hpp"
-#include "kernel/sum/line_sum.hpp"
+#include "kernel/sum/sum_of_parts.hpp"
 
 #include <marfa/ranks.hpp>
 
@@ -13,7 +13,7 @@ namespace marfa::run {
 void check_ranks_agree(Ranks& ranks, const io::Identity& identity);
 
 /// On rank 0, for the gas with this index. Refers to its arguments.
-sum::TileSource distributed(const sum::LineSum& lines, std::size_t gas, Ranks& ranks);
+sum::TileSource distributed(const sum::SumOfParts& lines, std::size_t gas, Ranks& ranks);
 
 /// On the others: computes what rank 0 asks for, until it calls stop_serving. `sources` are by gas.
 void serve(Ranks& ranks, std::span<const sum::TileSource> sources);

@@ -1,6 +1,7 @@
 #include "run/execution.hpp"
 
 #include "kernel/multigrid/direct.hpp"
+#include "kernel/spectroscopy/bands.hpp"
 #include "run/distribution.hpp"
 
 #include <fmt/core.h>
@@ -34,9 +35,9 @@ void open_journal(const Plan& plan, const RunOptions& options,
 std::vector<sum::TileSource> sources_of(const Plan& plan, Ranks* ranks, io::Journal* journal) {
     std::vector<sum::TileSource> sources(plan.gases.size());
     for (std::size_t gas = 0; gas < sources.size(); ++gas) {
-        if (const std::optional<sum::LineSum>& lines = plan.gases[gas].sum) {
+        if (const std::optional<sum::SumOfParts>& lines = plan.gases[gas].sum) {
             sum::TileSource& source = sources[gas] =
-                std::bind_front(&sum::LineSum::compute, &*lines);
+                std::bind_front(&sum::SumOfParts::compute, &*lines);
             source = ranks != nullptr ? distributed(*lines, gas, *ranks) : source;
             source = journal != nullptr ? journalled(source, *lines, gas, *journal) : source;
         }
@@ -90,6 +91,11 @@ RunReport compute(Plan& plan, const RunOptions& options, bool keeps_journal,
         plan.chain().run(sources_of(plan, ranks, journal ? &*journal : nullptr),
                          std::bind_front(&Outputs::write, &plan.outputs), plan.services.logger(),
                          options.progress, checkpoint_of(options));
+    for (const GasSum& gas : plan.gases) {
+        if (gas.bands) {
+            gas.bands->log_notes(plan.services);
+        }
+    }
     const RunReport verdict = judge(report, plan);
     if (!options.in_memory) {
         plan.outputs.commit();

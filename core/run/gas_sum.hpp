@@ -1,7 +1,9 @@
 // The sum over one gas's lines, as a plan holds it.
 #pragma once
 
+#include "kernel/spectroscopy/regions.hpp"
 #include "kernel/spectroscopy/threshold.hpp"
+#include "kernel/sum/sum_of_parts.hpp"
 #include "run/setup.hpp"
 
 namespace marfa::run {
@@ -11,7 +13,9 @@ struct Plan;
 struct GasSum {
     spectroscopy::Thresholded thresholded = {};
     std::unique_ptr<PageReleaser> releaser = {};  // while its lines stream through a memory limit
-    std::optional<sum::LineSum> sum = {};         // none without lines
+    std::shared_ptr<const spectroscopy::Bands> bands = {};  // with line mixing
+    std::unique_ptr<spectroscopy::RegionAbsorbers> regions = {};
+    std::optional<sum::SumOfParts> sum = {};  // none without lines
 };
 
 /// For the gas of that index, in a plan that lacks only its sums.

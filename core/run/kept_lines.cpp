@@ -126,9 +126,9 @@ std::shared_ptr<const Snapshot> KeptLines::snapshot(const lines::LineSelection& 
         needed.lowest + rounding < range_.lowest || needed.highest - rounding > range_.highest) {
         throw BadInput(
             fmt::format("the lines of {} were loaded from {:.8g} to {:.8g} cm-1, and the range "
-                        "with its cut-off needs {:.8g} to {:.8g} cm-1",
+                        "with its cut-off{} needs {:.8g} to {:.8g} cm-1",
                         lines::names_of(snapshot_->files), range_.lowest, range_.highest,
-                        needed.lowest, needed.highest));
+                        selection.needed ? " and whole bands" : "", needed.lowest, needed.highest));
     }
     return snapshot(selection.extra_columns, selection.checkpoint);
 }

@@ -15,6 +15,19 @@ Node count(std::uint64_t number) {
     return Node::number(static_cast<double>(number));
 }
 
+Node region_settings(const config::Gas& gas, const spectroscopy::Physics& physics) {
+    Node list = Node::list();
+    for (const config::Region& region : gas.regions) {
+        const host::Choice& chi = physics.regions[list.items.size()].chi;
+        Node& item = list.items.emplace_back(Node::map());
+        item.add("range", Node::list({Node::number(region.lines.lowest),
+                                      Node::number(region.lines.highest)}));
+        item.add("chi", chi.instance ? chi.resolved : Node::string("none"));
+        item.add("cutoff", Node::number(region.cutoff));
+    }
+    return list;
+}
+
 /// The gas's keys, with each plugin as it was chosen.
 Node gas_settings(const Plan& plan, std::size_t index) {
     const config::Gas& gas = plan.description.gases[index];
@@ -26,6 +39,9 @@ Node gas_settings(const Plan& plan, std::size_t index) {
         if (choice->instance) {  // its key is named after its kind
             map.set(choice->instance->plugin().kind, choice->resolved);
         }
+    }
+    if (!physics.regions.empty()) {
+        map.set("regions", region_settings(gas, physics));
     }
     for (const char* key : {"shape", "chi", "broadening", "intensity", "tips"}) {
         if (!plan.lines[index]) {

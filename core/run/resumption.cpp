@@ -131,7 +131,7 @@ io::Identity identity_of(const config::Node& record, std::string_view outputs,
     return identity;
 }
 
-sum::TileSource journalled(sum::TileSource source, const sum::LineSum& lines, std::size_t gas,
+sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines, std::size_t gas,
                            io::Journal& journal) {
     return [source = std::move(source), &lines, gas, &journal](std::span<const sum::Piece> pieces,
                                                                const sum::TileConsumer& consume) {

@@ -3,7 +3,7 @@
 
 #include "kernel/io/journal.hpp"
 #include "kernel/io/staged_output.hpp"
-#include "kernel/sum/line_sum.hpp"
+#include "kernel/sum/sum_of_parts.hpp"
 
 #include <marfa/plugins.hpp>
 
@@ -44,7 +44,7 @@ io::Identity identity_of(const config::Node& record, std::string_view outputs,
 
 /// Takes what the journal has of the gas with this index, gets the rest from `source`, and adds
 /// that to the journal. `lines` verifies what is taken. Refers to its arguments.
-sum::TileSource journalled(sum::TileSource source, const sum::LineSum& lines, std::size_t gas,
+sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines, std::size_t gas,
                            io::Journal& journal);
 
 }  // namespace marfa::run

@@ -3,15 +3,19 @@
 #include "kernel/base/system.hpp"
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
+#include "kernel/config/node.hpp"
 #include "kernel/host/services.hpp"
 #include "kernel/io/plain_file.hpp"
 #include "kernel/io/staged_output.hpp"
+#include "tools/hapi_header.hpp"
 #include "tools/http.hpp"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
+#include <optional>
 #include <thread>
 
 namespace marfa {
@@ -71,6 +75,26 @@ std::string global_ids(const Molecules& molecules, int molecule,
     return joined(ids, ",");
 }
 
+std::vector<std::string> checked_columns(const LineDownload& download) {
+    std::vector<std::string> columns;
+    for (const std::string& given : download.columns) {
+        const std::string name = lower_case(trimmed(given));
+        if (name.empty() ||
+            name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
+            throw BadInput(fmt::format("'{}' is no name of a column, as gamma_co2 is", given));
+        }
+        if (name == "par_line" || tools::is_in_par_record(name)) {
+            throw BadInput(fmt::format("every record has '{}', so it is no extra column", name));
+        }
+        add_once(columns, name);
+    }
+    if (!columns.empty() && !download.path.empty() && !download.path.ends_with(".data")) {
+        throw BadInput(
+            "with extra columns the list is a HAPI table, so its name must end in .data");
+    }
+    return columns;
+}
+
 void check_status(const http::Transfer& transfer, const std::string& wanted) {
     const long status = transfer.status;
     if (status == 403) {
@@ -121,12 +145,14 @@ void check_body(std::string_view body, const std::string& wanted) {
 void fetch(http::Transfer transfer, const LineDownload& download, const std::string& staged,
            const std::string& wanted) {
     io::NewFile file(staged, "the download");
-    std::uint64_t size = 0;
+    std::uint64_t size = 0, announced = 0, line_ends = 0;
     std::exception_ptr failure;
     transfer.receive = [&](std::string_view bytes, std::uint64_t total) {
         try {
             file.write(size, bytes.data(), bytes.size());
             size += bytes.size();
+            announced = total;
+            line_ends += static_cast<std::uint64_t>(std::ranges::count(bytes, '\n'));
             if (download.progress) {
                 download.progress(size, total);
             }
@@ -140,6 +166,10 @@ void fetch(http::Transfer transfer, const LineDownload& download, const std::str
         std::rethrow_exception(failure);
     }
     file.close();
+    // With chosen columns, HITRAN has been seen to announce one byte too many for each line.
+    if (!download.columns.empty() && size != 0 && announced == size + line_ends) {
+        transfer.failure.clear();
+    }
     check_status(transfer, wanted);
     check_body(io::MappedFile(staged).bytes(), wanted);
 }
@@ -151,17 +181,40 @@ LineFileContents download_lines(const LineDownload& download) {
     const int molecule = services.molecules().number(download.molecule);
     const std::string formula = services.molecules().formula(molecule);
     const auto [from, to] = wavenumber_range(download);
+    const std::vector<std::string> columns = checked_columns(download);
+    const std::string query =
+        columns.empty()
+            ? ""
+            : "&head=False&fixwidth=0&sep=[comma]&request_params=par_line," + joined(columns, ",");
     const http::Transfer transfer{
-        fmt::format("{}/lbl/api?iso_ids_list={}&numin={:.6f}&numax={:.6f}", base_url(download),
-                    global_ids(services.molecules(), molecule, download.isotopologues), from, to),
+        fmt::format("{}/lbl/api?iso_ids_list={}&numin={:.6f}&numax={:.6f}{}", base_url(download),
+                    global_ids(services.molecules(), molecule, download.isotopologues), from, to,
+                    query),
         "marfa/" + std::string(version())};
     const std::string path = download.path.empty()
-                                 ? fmt::format("{}_{:.8g}-{:.8g}.par", formula, from, to)
+                                 ? fmt::format("{}_{:.8g}-{:.8g}.{}", formula, from, to,
+                                               columns.empty() ? "par" : "data")
                                  : download.path;
     const io::OutputTarget target(path, false);
     target.check_replaceable({target.path().filename()}, {});
     io::StagedOutput output(target);
     const std::string staged = output.destination().path;
+    std::vector<io::StagedOutput*> outputs{&output};
+    std::vector<std::string> reader{"plugin=hitran"};
+    std::optional<io::StagedOutput> header;
+    if (!columns.empty()) {
+        const io::OutputTarget beside(std::filesystem::path(path).replace_extension(".header"),
+                                      false);
+        beside.check_replaceable({beside.path().filename()}, {});
+        outputs.push_back(&header.emplace(beside));
+        const std::string text = tools::hapi_header(columns);
+        io::NewFile file(header->destination().path, "the table's header");
+        file.write(0, text.data(), text.size());
+        file.close();
+        config::Node option = config::Node::map();
+        option.add("header", config::Node::string(header->destination().path));
+        reader = {"plugin=hapi", to_yaml(option).replace(0, std::strlen("header: "), "header=")};
+    }
 
     services.log(Severity::info, "getting " + transfer.url);
     for (std::size_t attempt = 1;; ++attempt) {
@@ -182,13 +235,13 @@ LineFileContents download_lines(const LineDownload& download) {
     }
     LineFileContents contents;
     try {
-        contents = inspect_lines({{staged}, {"plugin=hitran"}, download.molecule}).files.front();
+        contents = inspect_lines({{staged}, reader, download.molecule}).files.front();
     } catch (const BadInput& fault) {
         throw std::runtime_error(
             std::string("the reply is not the line list asked for, so nothing was written: ") +
             fault.what());
     }
-    io::StagedOutput::commit({&output}, {});
+    io::StagedOutput::commit(outputs, {});
     contents.path = path;
     return contents;
 }

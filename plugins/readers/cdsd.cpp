@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "readers/intensity_temperature.hpp"
+#include "readers/label_columns.hpp"
 #include "readers/records.hpp"
 #include "readers/text_lists.hpp"
 #include "support/fortran_number.hpp"
@@ -21,6 +22,15 @@ constexpr std::array<ExtraField, 2> extra_fields{{par_extras[0], {"n_self", self
 bool has_self_exponent(std::string_view record) {
     return record.size() > 100 && record[self_exponent.start + 2] == '.' &&
            support::parse_real(record.substr(self_exponent.start, self_exponent.width));
+}
+
+/// They stand where HITRAN's do, and the self exponent in the blanks before them.
+void set_labels(const LabelColumns& labels, std::string_view record, int molecule,
+                LineOutput& out) {
+    sdk::HitranQuanta quanta = par_quanta(record);
+    std::string upper(quanta.global_upper);
+    quanta.global_upper = upper.replace(0, self_exponent.width, self_exponent.width, ' ');
+    labels.set(quanta, molecule, out);
 }
 
 double temperature_option(const sdk::Context& context, const char* name) {
@@ -99,6 +109,7 @@ public:
         const auto extras = wanted_fields(sink, has_exponent   ? fields
                                                 : length > 127 ? par_extras
                                                                : fields.first(0));
+        const LabelColumns labels = length > 120 ? LabelColumns(sink) : LabelColumns();
         check_temperature(file, opening.records);
         std::optional<Cooling> cooling;
         if (temperature_.value_or(sdk::reference_temperature) != sdk::reference_temperature) {
@@ -122,6 +133,9 @@ public:
             if (out.add(line)) {
                 for (const auto& [column, field] : extras) {
                     out.set_extra(column, parse_par_extra(record, field));
+                }
+                if (labels.size() != 0) {
+                    set_labels(labels, record, line.molecule, out);
                 }
             }
         };

@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "readers/label_columns.hpp"
 #include "readers/named_columns.hpp"
 #include "readers/text_lists.hpp"
 #include "support/companions.hpp"
@@ -18,6 +19,23 @@ struct Header {
     std::vector<std::pair<std::size_t, std::size_t>> fixed;  // start and width
     std::size_t fixed_length = 0;
     std::int64_t rows = -1;
+
+    /// Where the four fields of quantum labels start, if the table has them all.
+    [[nodiscard]] std::optional<std::array<std::size_t, 4>> quanta_starts() const {
+        constexpr std::array names{"global_upper_quanta", "global_lower_quanta",
+                                   "local_upper_quanta", "local_lower_quanta"};
+        std::array<std::size_t, 4> starts{};
+        for (std::size_t i = 0; i < names.size(); ++i) {
+            const auto index = static_cast<std::size_t>(
+                std::ranges::find(layout.headings, names[i], &support::Heading::name) -
+                layout.headings.begin());
+            if (index >= fixed.size() || fixed[index].second != 15) {
+                return std::nullopt;
+            }
+            starts[i] = fixed[index].first;
+        }
+        return starts;
+    }
 
     void split(std::string_view record, std::vector<std::string_view>& cells) const {
         if (record.size() < fixed_length) {
@@ -132,9 +150,17 @@ public:
             }
             return cells;
         });
+        const auto starts = header.quanta_starts();
+        const LabelColumns labels = starts ? LabelColumns(sink) : LabelColumns();
         const auto parse = [&](const auto& text, LineOutput& out) {
             header.split(text.line(), out.cells);
-            columns->add(out.cells, out);
+            if (const int molecule = columns->add(out.cells, out);
+                molecule != 0 && labels.size() != 0) {
+                const auto field = [&](std::size_t i) {
+                    return text.line().substr((*starts)[i], 15);
+                };
+                labels.set({field(0), field(1), field(2), field(3)}, molecule, out);
+            }
         };
         const std::uint64_t rows = read_records(source, context_, "HAPI", parse, Comments::skip,
                                                 {.title_lines = title_lines, .is_hitran = true});

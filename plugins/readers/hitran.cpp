@@ -8,6 +8,7 @@
 #include "common/text.hpp"
 #include "readers/aer.hpp"
 #include "readers/intensity_temperature.hpp"
+#include "readers/label_columns.hpp"
 #include "readers/par_record.hpp"
 #include "readers/records.hpp"
 
@@ -109,6 +110,8 @@ public:
             throw sdk::BadInput(wrong_temperature(name, *found, usual));
         }
         const auto extras = wanted_fields(whole, par_extras);
+        const LabelColumns labels =
+            file.longest > old_record_length ? LabelColumns(whole) : LabelColumns();
         Tally no_self_width, couplings, other_couplings;
         const auto parse = [&](const TextLines& text, LineOutput& out) {
             const std::string_view record = text.line();
@@ -128,15 +131,20 @@ public:
                     ++no_self_width;
                 }
             }
-            // Older, shorter forms keep other quantities in these columns.
-            if (out.add(line) && record.size() > quanta_end) {
+            if (!out.add(line)) {
+                return;
+            }
+            if (record.size() > quanta_end) {  // older, shorter forms keep other quantities there
                 for (const auto& [column, field] : extras) {
                     out.set_extra(column, parse_par_extra(record, field));
                 }
             }
+            if (labels.size() != 0) {
+                labels.set(par_quanta(record), line.molecule, out);
+            }
         };
         read_records(source, context_, "HITRAN", parse, Comments::skip,
-                     {opening.title_lines, true, !extras.empty()});
+                     {opening.title_lines, true, extras.size() + labels.size() != 0});
         no_self_width.report(context_, source,
                              file.is_aer
                                  ? "of this AER list have a self half-width of 0, and as in "
@@ -148,7 +156,8 @@ public:
         if (other_couplings.count() > 0) {
             context_.info(name + ": AER's line coupling, here of other molecules, is not used");
         }
-        if (file.longest > record_length && extras.size() < whole.wanted_columns().size()) {
+        if (file.longest > record_length &&
+            extras.size() + labels.size() < whole.wanted_columns().size()) {
             context_.warn(name +
                           ": the parameters after column 160 are not read; as NAME.data, beside "
                           "HAPI's NAME.header, they would be");

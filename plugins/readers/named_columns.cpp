@@ -200,7 +200,7 @@ void NamedColumns::offer(sdk::LineSource& source, const sdk::LineSink& sink,
     }
 }
 
-void NamedColumns::add(std::span<const std::string_view> cells, LineOutput& out) {
+int NamedColumns::add(std::span<const std::string_view> cells, LineOutput& out) {
     sdk::LineRecord line;
     identify(cells, line);
     line.wavenumber = number(cells, nu);
@@ -218,13 +218,15 @@ void NamedColumns::add(std::span<const std::string_view> cells, LineOutput& out)
         line.air_shift = 0;
         ++no_shift_;
     }
-    if (out.add(line)) {
-        for (const auto& [wanted, column] : extras_) {
-            if (!support::is_missing(cells[column])) {
-                out.set_extra(wanted, layout_.number(cells[column], column));
-            }
+    if (!out.add(line)) {
+        return 0;
+    }
+    for (const auto& [wanted, column] : extras_) {
+        if (!support::is_missing(cells[column])) {
+            out.set_extra(wanted, layout_.number(cells[column], column));
         }
     }
+    return line.molecule;
 }
 
 void NamedColumns::report(sdk::LineSource& source) const {

@@ -21,8 +21,8 @@ public:
     /// Whether two line parameters or more are among the headings.
     static bool are_in(const std::vector<support::Heading>& headings);
 
-    /// One cell for each heading. Any thread.
-    void add(std::span<const std::string_view> cells, LineOutput& out);
+    /// One cell for each heading. Any thread. Returns the molecule, or 0 if the line is left out.
+    int add(std::span<const std::string_view> cells, LineOutput& out);
 
     /// Says which fallbacks were used.
     void report(sdk::LineSource& source) const;

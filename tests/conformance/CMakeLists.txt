@@ -1,6 +1,6 @@
 # Plugins for test_conformance.py, test_faulty_plugins.py and test_examples.py in ../end_to_end.
 set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/test_plugins)
-foreach(name line_faults other_faults pipeline_faults asymmetric factored)
+foreach(name line_faults mixing_faults other_faults pipeline_faults asymmetric factored)
     marfa_add_plugin(test ${name} SOURCES ${name}.cpp)
     target_compile_options(test_${name} PRIVATE -O0)
 endforeach()

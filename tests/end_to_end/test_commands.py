@@ -50,7 +50,7 @@ def test_check_reports_what_to_expect_and_writes_nothing(marfa):
 
 
 def test_plugins_lists_every_library_and_describes_options(marfa):
-    rows = {"_".join(row.split()[:2]) for row in marfa("plugins").stdout.splitlines()}
+    rows = {"_".join(row.split()[:2]).lower() for row in marfa("plugins").stdout.splitlines()}
     libraries = {library.stem for library in PLUGINS.glob("*.so")}
     text_lists = {f"reader_{name}" for name in ("cdsd", "csv", "exomol", "geisa", "hapi")}
     assert rows == libraries - {"reader_text_lists"} | text_lists

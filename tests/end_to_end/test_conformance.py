@@ -12,6 +12,7 @@ from shipped_cases import CASES, write_inputs
 from small_run import TEST_PLUGINS
 
 LINE_FAULTS = TEST_PLUGINS / "test_line_faults.so"
+MIXING_FAULTS = TEST_PLUGINS / "test_mixing_faults.so"
 OTHER_FAULTS = TEST_PLUGINS / "test_other_faults.so"
 PIPELINE_FAULTS = TEST_PLUGINS / "test_pipeline_faults.so"
 
@@ -50,6 +51,7 @@ def with_fault(marfa, plugin, fault, status):
         "bad_chi": (LINE_FAULTS, "chi"),
         "bad_intensity": (LINE_FAULTS, "intensity"),
         "bad_broadening": (LINE_FAULTS, "broadening"),
+        "bad_mixing": (MIXING_FAULTS, "line_mixing"),
         "bad_continuum": (PIPELINE_FAULTS, "continua.0"),
         "bad_instrument": (PIPELINE_FAULTS, "instrument"),
         "bad_reader": (OTHER_FAULTS, "lines"),
@@ -61,7 +63,7 @@ def with_fault(marfa, plugin, fault, status):
     if slot in ("lines", "atmosphere"):
         (marfa.folder / "input").write_text("sound")
         settings.insert(0, f"{slot}=input")
-    elif library == LINE_FAULTS:
+    elif library in (LINE_FAULTS, MIXING_FAULTS):
         settings.append("conditions={pressure: 0.1, temperature: [200, 600]}")
     words = [word for setting in settings for word in ("--set", setting)]
     return conformance(marfa, library, "--plugin", plugin, *words, status=status)
@@ -75,6 +77,7 @@ def with_fault(marfa, plugin, fault, status):
         "chi",
         "intensity",
         "broadening",
+        "mixing",
         "tips",
         "reader",
         "atmosphere",
@@ -102,6 +105,7 @@ def test_the_faulty_plugins_pass_with_no_fault_switched_on(marfa, kind):
         ("bad_shape", "exit", "finite values", "ended the program"),
         ("bad_shape", "first_row", "batches", "table of rows"),
         ("bad_shape", "area", "normalisation", "is 1.01"),
+        ("bad_shape", "bounds", "bounds", "but its bounds allow"),
         ("bad_shape", "race", "thread safety", "changed on 8 threads"),
         ("bad_fast", "single", "single precision", "off by 4.0e-05"),
         ("bad_fast", "reach", "wing series", "off by 1.0e-04"),
@@ -117,6 +121,14 @@ def test_the_faulty_plugins_pass_with_no_fault_switched_on(marfa, kind):
         ("bad_broadening", "nan", "finite values", "half-width nan"),
         ("bad_broadening", "first_line", "batches", "lines beside it"),
         ("bad_broadening", "race", "thread safety", "changed on 8 threads"),
+        ("bad_mixing", "unwritten", "finite values", "the centre nan"),
+        ("bad_mixing", "negative", "finite values", "the half-width -"),
+        ("bad_mixing", "by_index", "grouping", "depend on its range"),
+        ("bad_mixing", "company", "batches", "bands that come with it"),
+        ("bad_mixing", "area", "normalisation", "add up to 1.01"),
+        ("bad_mixing", "lopsided", "normalisation", "one of its wings is negative"),
+        ("bad_mixing", "shifted", "low pressure", "differs from its plain lines"),
+        ("bad_mixing", "race", "thread safety", "changed on 8 threads"),
         ("bad_tips", "falling", "finite values", "falls"),
         ("bad_tips", "extrapolate", "refusals", "should refuse"),
         ("bad_tips", "race", "thread safety", "changed on 8 threads"),

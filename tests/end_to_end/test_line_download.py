@@ -109,3 +109,23 @@ def test_bad_arguments_spend_no_request(marfa, server, download, words, cause):
 def test_a_plain_run_does_not_load_libcurl():
     for path in BINARY, BINARY.parents[1] / "lib" / "libmarfa.so":
         assert b"libcurl.so" not in path.read_bytes()
+
+
+def test_extra_columns_come_as_a_table_that_a_run_can_use(marfa, server, download):
+    body = BODY.replace(b"\n", b",0.1234,#\n")
+    # HITRAN has been seen to announce a byte too many for each line.
+    download([(200, body, len(body) + 3)], "CO2", 3500, 4600, "--columns", "gamma_He,n_He")
+    assert server.requests[0].endswith("&sep=[comma]&request_params=par_line,gamma_he,n_he")
+    assert (marfa.folder / "CO2_3500-4600.data").read_bytes() == body
+    config = {"molecule": "CO2", "lines": "CO2_3500-4600.data", "range": [3690, 3710]}
+    config |= {"broadening": "He", "conditions": {"pressure": 1, "temperature": 296}}
+    assert "half-widths from gamma_he for 1 lines" in marfa.run(config).stderr
+
+    before = snapshot(marfa.folder)
+    words = "CO2", 3500, 4600, "--attempts", 1, "--columns"
+    assert "header names 1" in download([(200, body, None)], *words, "n_he", status=1)
+    assert "broke off" in download([(200, body, len(body) + 9)], *words, "a_1,b_1", status=1)
+    assert "no name of a column" in download([], *words, "a&b", status=2)
+    assert "every record has" in download([], *words, "gamma_air", status=2)
+    assert "end in .data" in download([], *words, "n_he", "--output", "x.par", status=2)
+    assert snapshot(marfa.folder) == before

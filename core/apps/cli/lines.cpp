@@ -134,12 +134,15 @@ Command lines_download_command() {
              {"TO", "In cm-1, or with a unit", &download->to, true},
              {"--output", "Default: MOLECULE_FROM-TO.par", &download->path, false, "FILE"},
              {"--isotopologues", "Default: all", &download->isotopologues, false, "1,2"},
+             {"--columns", "Extra ones, such as gamma_co2,n_co2; writes NAME.data and NAME.header",
+              &download->columns, false, "A,B"},
              {"--url", "The service's base URL (default: MARFA_HITRAN_URL, or https://hitran.org)",
               &download->base_url, false, "URL"},
              {"--attempts", "Default: 4", &download->attempts, false, "N"}},
             [download] {
                 clean_up_on_signals();
                 download->isotopologues = items_of(download->isotopologues);
+                download->columns = items_of(download->columns);
                 download->log = log;
                 download->progress = download_progress();
                 const LineFileContents file = download_lines(*download);

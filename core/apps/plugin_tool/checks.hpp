@@ -35,6 +35,7 @@ std::string check_options(const Subject& subject);
 Checks shape_checks(const marfa_plugin& plugin);
 Checks chi_checks(const marfa_plugin& plugin);
 Checks broadening_checks(const marfa_plugin& plugin);
+Checks line_mixing_checks(const marfa_plugin& plugin);
 Checks intensity_checks(const marfa_plugin& plugin);
 Checks tips_checks(const marfa_plugin& plugin);
 Checks continuum_checks(const marfa_plugin& plugin);

@@ -33,12 +33,14 @@ struct Kind {
     const char* slot;  // the key that chooses it
     Checks (*checks)(const marfa_plugin&);
     const char* config = line_conditions;  // but for `molecule` and `lines`
+    std::size_t line_count = 16;
 };
 
 constexpr Kind kinds[] = {
     {"shape", "shape", shape_checks},
     {"chi", "chi", chi_checks},
     {"broadening", "broadening", broadening_checks},
+    {"line_mixing", "line_mixing", line_mixing_checks, line_conditions, 256},
     {"intensity", "intensity", intensity_checks},
     {"tips", "tips", tips_checks},
     {"continuum", "continua.0", continuum_checks,
@@ -154,14 +156,14 @@ private:
     std::string last_;
 };
 
-/// Sixteen of the shipped CO2 lines. For another molecule, they become its first isotopologue's.
-std::string sample_lines(int molecule) {
+/// Some of the shipped CO2 lines. For another molecule, they become its first isotopologue's.
+std::string sample_lines(int molecule, std::size_t count) {
     const std::string all = read_file(shipped_data_folder() + "/lines/co2_2380-2400.par");
     std::vector<std::string_view> records = split(all, '\n');
     std::erase(records, "");
     std::string sample;
-    for (std::size_t i = 0; i < 16; ++i) {
-        const std::string_view record = records.at(i * records.size() / 16);
+    for (std::size_t i = 0; i < count; ++i) {
+        const std::string_view record = records.at(i * records.size() / count);
         sample += molecule == 2 ? fmt::format("{}\n", record)
                                 : fmt::format("{:2}1{}\n", molecule, record.substr(3));
     }
@@ -199,7 +201,8 @@ Subject make_subject(const InstalledPlugin& installed, const Kind& kind, const T
         has_sample_input &= key != input_key && !key.ends_with(".path");
     }
     if (const config::Node* name = config.root().find("molecule")) {
-        write_file(sample, sample_lines(host::Services({}).molecules().number(name->as_text())));
+        write_file(sample, sample_lines(host::Services({}).molecules().number(name->as_text()),
+                                        kind.line_count));
     }
     config = config.with(fmt::format("{}.plugin={}", kind.slot, yaml_quoted(plugin.name)));
     return {installed, config, folder, parse_columns(request.columns), has_sample_input};

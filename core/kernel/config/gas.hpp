@@ -1,6 +1,7 @@
 // One gas of a checked run: its lines, its plugins and its levels.
 #pragma once
 
+#include "kernel/base/interval.hpp"
 #include "kernel/base/molecules.hpp"
 #include "kernel/config/node.hpp"
 
@@ -27,6 +28,14 @@ struct Conditions {
     Node resolved;                    // for the record
 };
 
+/// Lines with a chi-factor and a cut-off of their own.
+struct Region {
+    Interval lines;  // without its upper end
+    double cutoff;   // cm-1
+    std::optional<Slot> chi;
+    Place place;
+};
+
 struct Gas {
     int molecule = 0;
     Place place;
@@ -37,6 +46,8 @@ struct Gas {
     double cutoff = 0;                 // cm-1
     Slot shape, intensity, tips;
     std::optional<Slot> chi;
+    std::vector<Region> regions;  // rising; lines in none take `chi` and `cutoff`
+    std::optional<Slot> line_mixing;
     std::optional<Slot> broadening;       // none means air and self
     bool uses_broadening_columns = true;  // without a plugin: n_self and the like
     std::vector<Slot> continua;
@@ -49,6 +60,16 @@ struct Gas {
 
     [[nodiscard]] double abundance(const marfa_isotopologue& row) const {
         return abundances.contains(row.number) ? abundances.at(row.number) : row.abundance;
+    }
+
+    /// Of a line at this wavenumber.
+    [[nodiscard]] double cutoff_at(double wavenumber) const {
+        for (const Region& region : regions) {
+            if (region.lines.lowest <= wavenumber && wavenumber < region.lines.highest) {
+                return region.cutoff;
+            }
+        }
+        return cutoff;
     }
 };
 

@@ -3,6 +3,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
 #include "kernel/config/paths.hpp"
+#include "kernel/config/regions.hpp"
 #include "kernel/config/slots.hpp"
 
 #include <fmt/core.h>
@@ -174,15 +175,20 @@ Gas read_gas(Section section, Molecules& molecules, const std::string& data_fold
     const std::string& molecule = section["molecule"].as_text();
     const Node& lines = section["lines"];
     const bool has_lines = !is_word(lines, "none");
+    const bool absorbs = has_lines || !is_word(section["continua"], "none");
     gas.molecule = at(gas.place, [&] {
-        return has_lines ? molecules.expect_molecule(molecule) : molecules.number(molecule);
+        return absorbs ? molecules.expect_molecule(molecule) : molecules.number(molecule);
     });
     gas.cutoff = section.positive("cutoff");
     gas.shape = read_slot(section["shape"], "shape", "plugin");
     gas.intensity = read_slot(section["intensity"], "intensity", "plugin");
     gas.tips = read_slot(section["tips"], "tips", "plugin");
     gas.chi = read_optional_slot(section["chi"], "chi", "none");
-    section.resolve("chi", Node::string("none"));  // unless a plugin is chosen
+    gas.regions = read_regions(section["regions"], gas);
+    gas.line_mixing = read_optional_slot(section["line_mixing"], "line_mixing", "none");
+    for (const char* key : {"chi", "regions", "line_mixing"}) {
+        section.resolve(key, Node::string("none"));  // the record adds the plugins that are chosen
+    }
     read_broadening(section, gas);
     const Node* atmosphere = section.find("atmosphere");
     const Node* conditions = section.find("conditions");

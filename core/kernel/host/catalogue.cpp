@@ -33,7 +33,12 @@ std::vector<std::string> libraries_in(const std::string& folder) {
 /// The kind in a file name of the form KIND_NAME.so, or nothing.
 std::string_view kind_in_name(std::string_view path) {
     const std::string_view name = path.substr(path.rfind('/') + 1);
-    return find_kind(name.substr(0, name.find('_'))).name;
+    std::string_view kind;
+    for (std::size_t end = name.find('_'); kind.empty() && end != std::string_view::npos;
+         end = name.find('_', end + 1)) {
+        kind = find_kind(name.substr(0, end)).name;
+    }
+    return kind;
 }
 
 /// From the file that marfa_add_plugin writes beside a writer that is slow to load.

@@ -80,6 +80,11 @@ bool has_shape_callbacks(const marfa_plugin& plugin) {
     return simpler.find_interface(MARFA_SHAPE) != nullptr && has_profile_callbacks(simpler);
 }
 
+bool has_broadening_callbacks(const marfa_plugin& plugin) {
+    return is_whole(plugin, MARFA_BROADENING, &marfa_broadening::evaluate) &&
+           is_whole(plugin, MARFA_BROADENING_MIXTURE, &marfa_broadening_mixture::evaluate);
+}
+
 std::string main_interface(const marfa_plugin& plugin) {
     return fmt::format("marfa.{}/1", plugin.kind);
 }
@@ -94,11 +99,13 @@ bool has(const marfa_plugin& plugin) {
 
 const Kind& find_kind(std::string_view name) {
     using Instrument = marfa_instrument;
+    using Mixing = marfa_line_mixing;
     using Writer = marfa_writer;
     static const Kind kinds[] = {
         {"shape", {"plugin"}, has_shape_callbacks},
         {"chi", {"plugin"}, has<&marfa_chi::evaluate>},
-        {"broadening", {"plugin"}, has<&marfa_broadening::evaluate>},
+        {"broadening", {"plugin"}, has_broadening_callbacks},
+        {"line_mixing", {"plugin"}, has<&Mixing::widest_band, &Mixing::group, &Mixing::evaluate>},
         {"intensity", {"plugin"}, has<&marfa_intensity::evaluate>},
         {"tips", {"plugin"}, has<&marfa_tips::partition_sum>},
         {"reader", {"plugin", "path"}, has<&marfa_reader::read>, true},

@@ -8,6 +8,7 @@
 #include <bitset>
 #include <functional>
 #include <limits>
+#include <optional>
 #include <set>
 
 namespace marfa {
@@ -29,6 +30,8 @@ struct LineSelection {
     /// Empty unless memory is limited. Told the bytes that the lines need; throws if too many.
     std::function<void(std::uint64_t)> require_memory = {};
     Ranks* ranks = nullptr;  // that all make this selection
+    /// What a list must cover, if that is less than `range`. The rest completes mixed bands.
+    std::optional<Interval> needed = {};
 
     /// Every extra column that a reader should give.
     [[nodiscard]] std::vector<std::string> wanted_columns() const;

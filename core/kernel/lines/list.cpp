@@ -125,7 +125,7 @@ List load_list(host::Host& host, const config::Gas& gas, const LineSelection& se
         list.resolved.items.push_back(file.resolved);
     }
     require_masses(services.molecules(), gas, list, names_of(files));
-    warn_of_list(services, gas, selection.range, list);
+    warn_of_list(services, gas, selection.needed.value_or(selection.range), list);
     return list;
 }
 

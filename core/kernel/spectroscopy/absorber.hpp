@@ -3,6 +3,7 @@
 
 #include "kernel/host/instance.hpp"
 
+#include <marfa/abi/continuum.h>
 #include <marfa/abi/intensity.h>
 
 #include <vector>
@@ -28,6 +29,7 @@ struct Absorber {
 struct GasLevel {
     marfa_level level{};
     std::vector<marfa_isotopologue_state> isotopologues;  // indexed by isotopologue number
+    std::vector<marfa_gas> gases = {};  // only for a broadening plugin that wants them
 };
 
 }  // namespace marfa::spectroscopy

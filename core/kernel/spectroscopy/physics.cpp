@@ -1,6 +1,7 @@
 #include "kernel/spectroscopy/physics.hpp"
 
 #include "kernel/base/text.hpp"
+#include "kernel/spectroscopy/bands.hpp"
 
 #include <marfa/abi/shape_detail.h>
 #include <marfa/abi/tips.h>
@@ -16,7 +17,12 @@ namespace {
 
 template <class Visit>
 void for_each_line_user(const Physics& physics, const Visit& visit) {
-    for (const host::Choice* choice : physics.all()) {
+    const auto own = physics.all();
+    std::vector<const host::Choice*> choices(own.begin(), own.end());
+    for (const Physics::Region& region : physics.regions) {
+        choices.insert(choices.end(), {&region.shape, &region.chi});
+    }
+    for (const host::Choice* choice : choices) {
         if (choice->instance && choice != &physics.tips) {
             if (const auto* needs = choice->instance->find<marfa_line_needs>(MARFA_LINE_NEEDS)) {
                 visit(*choice->instance, *needs);
@@ -36,20 +42,56 @@ double partition_sum(const host::Instance& tips, int isotopologue, double temper
     return sum;
 }
 
+/// Where the lines lie whose cut-off reaches `axis`.
+Interval reach_of(const config::Gas& gas, const multigrid::Axis& axis) {
+    const auto within = [&](double cutoff) {
+        // The summation decides the lines at the very edge; rounding must not lose one here.
+        const double highest = axis.at(axis.count - 1) + cutoff;
+        const double margin = highest * 1e-14;
+        return Interval{std::max(0.0, axis.start - cutoff - margin), highest + margin};
+    };
+    Interval reach = within(gas.cutoff);
+    for (const config::Region& region : gas.regions) {
+        if (const Interval own = within(region.cutoff).within(region.lines); !own.is_empty()) {
+            reach.include(own);
+        }
+    }
+    return reach;
+}
+
 }  // namespace
 
 Physics choose_physics(host::Host& host, const config::Gas& gas) {
     const auto choose = [&](const std::optional<config::Slot>& slot) {
         return slot ? host.choose(*slot, gas) : host::Choice{};
     };
-    return {choose(gas.shape), choose(gas.chi), choose(gas.broadening), choose(gas.intensity),
-            host.choose(gas.tips, gas.molecule)};
+    Physics physics{choose(gas.shape),
+                    choose(gas.chi),
+                    choose(gas.broadening),
+                    choose(gas.intensity),
+                    host.choose(gas.tips, gas.molecule),
+                    choose(gas.line_mixing),
+                    {}};
+    if (gas.line_mixing &&
+        (!same_name(gas.shape.name, "voigt") || shape_has(physics, MARFA_TERMS_PEDESTAL))) {
+        fail(gas.line_mixing->place,
+             "mixed bands are made of whole Voigt profiles, so 'line_mixing' needs 'shape: voigt', "
+             "without a pedestal");
+    }
+    for (const config::Region& region : gas.regions) {
+        config::Gas own = gas;
+        own.cutoff = region.cutoff;
+        physics.regions.push_back({host.choose(gas.shape, own),
+                                   region.chi ? host.choose(*region.chi, own) : host::Choice{}});
+    }
+    return physics;
 }
 
 bool shape_has(const Physics& physics, std::uint32_t flag) {
     const host::Instance* shape = physics.shape.instance.get();
     const auto* terms = shape ? shape->find<marfa_shape_terms>(MARFA_SHAPE_TERMS) : nullptr;
-    return terms != nullptr && (terms->flags(shape->self()) & flag) != 0;
+    return (terms != nullptr && (terms->flags(shape->self()) & flag) != 0) ||
+           (physics.line_mixing.instance && flag == MARFA_TERMS_SIGNED);
 }
 
 double molar_mass(const Molecules& molecules, const config::Gas& gas) {
@@ -65,15 +107,23 @@ double molar_mass(const Molecules& molecules, const config::Gas& gas) {
 
 lines::LineSelection selection_for(const Molecules& molecules, const config::Gas& gas,
                                    const Physics& physics, const multigrid::Axis& axis) {
-    // The summation decides the lines at the very edge; rounding must not lose one here.
-    const double highest = axis.at(axis.count - 1) + gas.cutoff;
-    const double margin = highest * 1e-14;
     lines::LineSelection selection{
         .molecule = gas.molecule,
         .known_isotopologues = ~lines::IsotopologueSet()
                                << static_cast<std::size_t>(first_declared_number(gas.molecule)),
-        .range = {std::max(0.0, axis.start - gas.cutoff - margin), highest + margin},
+        .range = reach_of(gas, axis),
         .takes_broadening_columns = !gas.broadening && gas.uses_broadening_columns};
+    if (physics.line_mixing.instance) {
+        // A band takes the cut-off of one line's region, which may lie out of reach itself.
+        double cutoff = gas.cutoff;
+        for (const config::Region& region : gas.regions) {
+            cutoff = std::max(cutoff, region.cutoff);
+        }
+        const double margin = cutoff + band_margin(*physics.line_mixing.instance);
+        selection.needed = selection.range;
+        selection.range.include(
+            {std::max(0.0, axis.start - margin), axis.at(axis.count - 1) + margin});
+    }
     for (const marfa_isotopologue& isotopologue : molecules.isotopologues_of(gas.molecule)) {
         selection.known_isotopologues.set(static_cast<std::size_t>(isotopologue.number));
     }

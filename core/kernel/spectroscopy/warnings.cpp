@@ -55,16 +55,16 @@ void warn_of_widths(host::Services& services, const config::Gas& gas, const line
         return each.level.pressure / std::sqrt(each.level.temperature);
     });
     const Widths widths = typical_widths(absorber, *densest);
-    const bool cuts_wings = gas.cutoff < fewest_lorentz_widths * widths.lorentz;
-    if (cuts_wings || gas.cutoff < fewest_half_widths * widths.whole) {
-        const double lost = 1 - 2 / std::numbers::pi * std::atan(gas.cutoff / widths.lorentz);
+    const bool cuts_wings = absorber.cutoff < fewest_lorentz_widths * widths.lorentz;
+    if (cuts_wings || absorber.cutoff < fewest_half_widths * widths.whole) {
+        const double lost = 1 - 2 / std::numbers::pi * std::atan(absorber.cutoff / widths.lorentz);
         services.log(
             Severity::warning,
             fmt::format(
                 "level {}: the cut-off, {:.4g} cm-1, is only {:.2g} times the half-width of "
                 "the {} lines{}: set 'cutoff' to {:.2g} cm-1 or more",
-                indices[densest - levels.begin()] + 1, gas.cutoff, gas.cutoff / widths.whole,
-                formula,
+                indices[densest - levels.begin()] + 1, absorber.cutoff,
+                absorber.cutoff / widths.whole, formula,
                 cuts_wings ? fmt::format(", and a Lorentz line loses {:.2g} % of its area "
                                          "beyond it",
                                          100 * lost)

@@ -4,11 +4,14 @@
 
 #include <marfa/abi/atmosphere.h>
 #include <marfa/abi/broadening.h>
+#include <marfa/abi/broadening_mixture.h>
 #include <marfa/abi/chi.h>
 #include <marfa/abi/continuum.h>
 #include <marfa/abi/instrument.h>
 #include <marfa/abi/intensity.h>
 #include <marfa/abi/isotopologues.h>
+#include <marfa/abi/labels.h>
+#include <marfa/abi/line_mixing.h>
 #include <marfa/abi/plugin.h>
 #include <marfa/abi/reader.h>
 #include <marfa/abi/reader_files.h>

@@ -10,6 +10,8 @@
 #include <marfa/sdk/instrument.hpp>
 #include <marfa/sdk/intensity.hpp>
 #include <marfa/sdk/isotopologues.hpp>
+#include <marfa/sdk/labels.hpp>
+#include <marfa/sdk/line_mixing.hpp>
 #include <marfa/sdk/reader.hpp>
 #include <marfa/sdk/scalar_shape.hpp>
 #include <marfa/sdk/shape.hpp>

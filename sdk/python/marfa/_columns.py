@@ -33,6 +33,7 @@ _UNITS = {
     "y_.+": "atm-1",
     "a": "s-1",
     "temperature_exponent|molecule|isotopologue|gp|gpp|(n|sd|eta|kappa)_.+": "",
+    "(j|k|v|parity)_(upper|lower)": "",
 }
 _UNKNOWN_ENERGY = -1.0
 

@@ -67,6 +67,10 @@ struct LineDownload {
     std::size_t attempts = 4;
     Log log = {};
     std::function<void(std::uint64_t bytes, std::uint64_t total)> progress = {};  // total may be 0
+
+    /// HITRAN's extra ones, such as "gamma_co2". With any, the list is a HAPI table: `path` ends in
+    /// .data, and a .header is written beside it.
+    std::vector<std::string> columns = {};
 };
 
 /// Writes the whole file, or throws and leaves none.
