@@ -2,6 +2,7 @@
 //                                                           / (1 - exp(-c2 nu / 296))
 #include <marfa/sdk/constants.hpp>
 #include <marfa/sdk/intensity.hpp>
+#include <marfa/sdk/prefetch.hpp>
 #include <marfa/sdk/simd.hpp>
 
 #include <algorithm>
@@ -57,6 +58,10 @@ HWY_INLINE void scale(double temperature, const double* wavenumbers, const doubl
     }
     const hn::CappedTag<float, 16> f;
     for (std::size_t i = 0; i < run_length; i += Lanes(f)) {
+        for (const double* column : {wavenumbers, intensities, energies}) {
+            sdk::prefetch(column, i + sdk::prefetch_distance);
+            sdk::prefetch(column, i + sdk::prefetch_distance + 8);
+        }
         const auto population = Add(power_less_one(f, Load(f, &factors[i])), Set(f, 1));
         const auto position = Load(f, &positions[i]);
         const auto above = emission(f, Mul(position, Set(f, static_cast<float>(at_level))));

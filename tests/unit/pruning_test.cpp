@@ -32,10 +32,12 @@ Loss loss_of(SyntheticGas& gas, Dice& dice) {
     SyntheticGas dropped = gas;
     dropped.lines.clear();
     gas.with_job([&](const sum::Job& job) {
+        const spectroscopy::LevelLines model(job.absorber, job.levels[0], 0, 0);
         Pruning pruning;
-        pruning.choose(spectroscopy::LevelLines(job.absorber, job.levels[0], 0, 0),
-                       {0, gas.lines.size()});
-        const multigrid::LineSet kept = pruning.kept(0, pruning.kept_count());
+        std::vector<std::uint32_t> kept;
+        for (pruning.start(model, {0, gas.lines.size()}); !pruning.is_done();) {
+            std::ranges::copy(pruning.next(), std::back_inserter(kept));
+        }
         for (std::size_t line = 0, next = 0; line < gas.lines.size(); ++line) {
             if (next < kept.size() && kept[next] == line) {
                 ++next;
@@ -86,7 +88,7 @@ TEST_CASE("The lines left out add less than their share at any wavenumber", "[si
         const double start = dice.one_of({20.0, 4000.0}), length = dice.log_uniform(0.1, 300);
         const double weakest = dice.log_uniform(1e-25, 1e-5), slope = dice.uniform(-20, 20);
         const double shift = dice.one_of({0.0, 0.01}), least_width = dice.one_of({0.09, 0.01});
-        for (int i = 0; i < enough; ++i) {
+        for (int i = enough * dice.one_of({1, 1, 3}); i > 0; --i) {
             const double place = std::pow(dice.uniform(0, 1), dice.one_of({1, 1, 8}));
             gas.lines.push_back(
                 {.wavenumber = start + length * place,

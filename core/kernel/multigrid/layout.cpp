@@ -231,10 +231,14 @@ double spacing_of(const PreparedLines& lines) {
 
 /// Work per cell and work per line balance at a few lines a cell, or at one if lines are walked.
 int balanced_grid(const PreparedLines& lines) {
-    return grid_at_least((lines.model->traits().wing_powers
-                              ? (lines.model->traits().breakpoints.empty() ? 5 : 10)
-                              : 1) *
-                         spacing_of(lines));
+    const LineModel::Traits& traits = lines.model->traits();
+    const double spacing = spacing_of(lines);
+    // Breakpoints add to the work per cell, and less to that per line the more lines share a cell.
+    const double lines_a_cell = !traits.wing_powers          ? 1
+                                : traits.breakpoints.empty() ? 5
+                                : spacing < 8                ? 24
+                                                             : 10;
+    return grid_at_least(lines_a_cell * spacing);
 }
 
 }  // namespace

@@ -27,11 +27,6 @@ struct LineSet {
         {};  // ascending, from the range's first; none means all
 
     [[nodiscard]] std::size_t size() const { return chosen.empty() ? range.size() : chosen.size(); }
-
-    /// Its index in the model.
-    [[nodiscard]] std::size_t operator[](std::size_t i) const {
-        return range.first + (chosen.empty() ? i : chosen[i]);
-    }
 };
 
 /// Where a model puts `count` lines from `first` on.

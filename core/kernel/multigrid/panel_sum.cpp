@@ -45,51 +45,85 @@ void emit_scaled(const PanelSum& sum, Index first, std::span<const Real> sums) {
     sum.emit(first, {values.data(), sums.size()});
 }
 
-/// The points of the panel that some of these lines may reach.
-PointRange reach_of(const PanelSum& sum, LineRange lines) {
-    const LineModel::Traits& traits = sum.model.traits();
+/// The points of the panel that lines between these wavenumbers may reach.
+PointRange reach_of(const PanelSum& sum, double lowest, double highest) {
+    const double cutoff = sum.model.traits().cutoff;
     const auto point_near = [&](double wavenumber) {
         return floor_index((wavenumber - sum.axis.start) / sum.axis.step);
     };
     return overlap(sum.panel.points,
-                   {point_near(traits.wavenumbers[lines.first] - traits.cutoff) - 1,
-                    point_near(traits.wavenumbers[lines.end - 1] + traits.cutoff) + 3});
+                   {point_near(lowest - cutoff) - 1, point_near(highest + cutoff) + 3});
 }
 
-/// Leaves the sums of the kept lines in the memory's values, for `points`.
-void sum_passes(const PanelSum& sum, std::size_t pass_count, PointRange points,
-                PortionMemory& memory) {
-    memory.values.reserve(points.size());
-    const auto value_at = [&](Index point) { return &memory.values[point - points.first]; };
-    for_runs(points, 1 << 17,
-             [&](PointRange run) { std::fill_n(value_at(run.first), run.size(), 0.0F); });
-    const std::size_t count = memory.pruning.kept_count();
-    for (std::size_t pass = 0; pass < pass_count; ++pass) {
-        const LineSet lines =
-            memory.pruning.kept(count * pass / pass_count, count * (pass + 1) / pass_count);
-        const PointRange reach = reach_of(sum, {lines[0], lines[lines.size() - 1] + 1});
-        if (overlap(reach, points).size() > 0) {
-            memory.summation.prepare(sum.model, lines, sum.axis, reach);
-            sum_tiles(sum, memory.summation, std::nullopt,
-                      [&](Index first, std::span<const float> values) {
-                          std::transform(values.begin(), values.end(), value_at(first),
-                                         value_at(first), std::plus());
-                      });
+/// Prepares the lines that a level keeps of a portion, a pass at a time.
+class Passes {
+public:
+    Passes(const PanelSum& sum, LineRange lines, PortionMemory& memory)
+        : sum_(&sum),
+          left_(lines),
+          size_(pass_size(sum.panel, sum.model.traits().cutoff, sum.axis)),
+          pruning_(Pruning::applies(sum.model, lines) ? &memory.pruning : nullptr),
+          prepared_(&memory.summation.lines()) {
+        if (pruning_ != nullptr) {
+            pruning_->start(sum.model, lines);
         }
-        sum.checkpoint();
     }
-}
 
-/// The usual case: tiles are emitted as they are summed.
-void sum_in_one_pass(const PanelSum& sum, PortionMemory& memory) {
-    memory.summation.prepare(sum.model, memory.pruning.kept(0, memory.pruning.kept_count()),
-                             sum.axis, sum.panel.points);
+    [[nodiscard]] bool is_done() const {
+        return pruning_ != nullptr ? pruning_->is_done() : left_.size() == 0;
+    }
+
+    void next() {
+        if (pruning_ == nullptr) {
+            const std::size_t count = left_.size() / (left_.size() / (size_ + 1) + 1);
+            prepared_->start(sum_->model, sum_->axis, count);
+            prepared_->add({{left_.first, left_.first + count}});
+            left_.first += count;
+            return;
+        }
+        // A further stretch is taken while half of it would fit.
+        constexpr std::size_t half = Pruning::stretch_size / 2;
+        prepared_->start(sum_->model, sum_->axis,
+                         std::min(left_.size(), size_ + half + LineBatch::capacity));
+        while (!is_done() && prepared_->count + half <= size_) {
+            if (const std::span kept = pruning_->next(); !kept.empty()) {
+                prepared_->add({left_, kept});
+            }
+        }
+    }
+
+private:
+    const PanelSum* sum_;
+    LineRange left_;  // with pruning, all of the portion's
+    std::size_t size_;
+    Pruning* pruning_;
+    PreparedLines* prepared_;
+};
+
+/// The usual case, of one pass in all: tiles are emitted as they are summed.
+void emit_pass(const PanelSum& sum, Summation& summation) {
+    summation.prepare(sum.panel.points);
     if (sum.model.traits().has_signed_terms) {
-        sum_tiles(sum, memory.summation, std::nullopt,
+        sum_tiles(sum, summation, std::nullopt,
                   [&](Index first, std::span<const float> sums) { emit_scaled(sum, first, sums); });
     } else {
-        sum_tiles(sum, memory.summation, sum.factor, sum.emit);
+        sum_tiles(sum, summation, sum.factor, sum.emit);
     }
+}
+
+/// Adds the prepared lines to the memory's values, which are for `points`.
+void add_pass(const PanelSum& sum, PointRange points, PortionMemory& memory) {
+    const PreparedLines& lines = memory.summation.lines();
+    const PointRange reach = reach_of(sum, lines.wavenumber[0], lines.wavenumber[lines.count - 1]);
+    if (overlap(reach, points).size() > 0) {
+        memory.summation.prepare(reach);
+        sum_tiles(sum, memory.summation, std::nullopt,
+                  [&](Index first, std::span<const float> values) {
+                      float* sums = &memory.values[first - points.first];
+                      std::transform(values.begin(), values.end(), sums, sums, std::plus());
+                  });
+    }
+    sum.checkpoint();
 }
 
 template <class Real>
@@ -105,16 +139,22 @@ bool PanelSum::add_portion(std::size_t index, PortionMemory& memory, PortionQueu
                            PanelTotals& totals) const {
     const LineRange lines = panel.portion(index);
     const bool is_alone = panel.portion_count == 1;
-    const PointRange points = is_alone ? wanted : overlap(reach_of(*this, lines), wanted);
+    const std::span all = model.traits().wavenumbers;
+    const PointRange points =
+        is_alone ? wanted : overlap(reach_of(*this, all[lines.first], all[lines.end - 1]), wanted);
     if (points.size() > 0) {
-        memory.pruning.choose(model, lines);
-        const std::size_t size = pass_size(panel, model.traits().cutoff, axis);
-        const std::size_t pass_count = (memory.pruning.kept_count() + size - 1) / size;
-        if (is_alone && pass_count <= 1) {
-            sum_in_one_pass(*this, memory);
+        Passes passes(*this, lines, memory);
+        passes.next();
+        if (is_alone && passes.is_done()) {
+            emit_pass(*this, memory.summation);
             return true;
         }
-        sum_passes(*this, pass_count, points, memory);
+        memory.values.reserve(points.size());
+        for_runs({0, points.size()}, 1 << 17,
+                 [&](PointRange run) { std::fill_n(&memory.values[run.first], run.size(), 0.0F); });
+        for (add_pass(*this, points, memory); !passes.is_done(); add_pass(*this, points, memory)) {
+            passes.next();
+        }
     }
     if (is_alone) {
         emit_all(*this, memory.values.data());

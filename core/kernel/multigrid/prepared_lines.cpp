@@ -112,19 +112,21 @@ LineExtremes measure_breakpoints(PreparedLines& lines, LineRange range) {
     return extremes;
 }
 
+/// `range` is of `used`, whose lines go after those that there are.
 LineExtremes prepare_range(PreparedLines& lines, const LineSet& used, LineRange range) {
     const LineModel::Traits& traits = lines.model->traits();
     alignas(64) std::array<double, LineBatch::capacity> strength;
     alignas(64) std::array<double, LineBatch::capacity> core_half_width;
     LineExtremes extremes;
-    for (std::size_t first = range.first; first < range.end; first += LineBatch::capacity) {
-        const std::size_t count = std::min(LineBatch::capacity, range.end - first);
-        LineBatch batch{used.range.first + first, count,
-                        strength.data(),          &lines.centre[first],
-                        core_half_width.data(),   &lines.states[first * traits.state_size]};
+    for (std::size_t next = range.first; next < range.end; next += LineBatch::capacity) {
+        const std::size_t first = lines.count + next;
+        const std::size_t count = std::min(LineBatch::capacity, range.end - next);
+        LineBatch batch{used.range.first + next, count,
+                        strength.data(),         &lines.centre[first],
+                        core_half_width.data(),  &lines.states[first * traits.state_size]};
         if (!used.chosen.empty()) {
             batch.first = used.range.first;
-            batch.chosen = &used.chosen[first];
+            batch.chosen = &used.chosen[next];
         }
         lines.model->prepare(batch);
         if (batch.chosen != nullptr) {
@@ -172,7 +174,7 @@ HWY_AFTER_NAMESPACE();
 namespace marfa::multigrid {
 namespace {
 
-constexpr std::size_t task_size = 8 * LineBatch::capacity;
+constexpr std::size_t task_size = 4 * LineBatch::capacity;
 
 /// Calls task(range) for all of `count` lines, in parallel.
 template <class Task>
@@ -200,35 +202,38 @@ LineRange lines_within_cutoff(std::span<const double> all, double cutoff, double
             static_cast<std::size_t>(end - all.begin())};
 }
 
-void PreparedLines::prepare(const LineModel& level, const LineSet& used, const Axis& output,
-                            PointRange wanted) {
+void PreparedLines::start(const LineModel& level, const Axis& output, std::size_t capacity) {
     const LineModel::Traits& traits = level.traits();
     model = &level;
     axis = output;
-    points = wanted;
     points_per_unit = 1 / axis.step;
-    count = used.size();
-    wavenumber = traits.wavenumbers.data() + used.range.first;
-    if (!used.chosen.empty()) {
-        own_wavenumbers.reserve(count);
-        wavenumber = own_wavenumbers.data();
-    }
-    centre.reserve(count);
-    strength.reserve(count);
-    core_half_width.reserve(count);
+    count = 0;
+    extremes = {};
+    centre.reserve(capacity);
+    strength.reserve(capacity);
+    core_half_width.reserve(capacity);
     if (traits.has_line_breakpoints) {
-        farthest_breakpoint.reserve(count);
+        farthest_breakpoint.reserve(capacity);
     }
     outliers.clear();
-    states.reserve(count * traits.state_size);
-    groups.reserve(count / LineGroup::size + 1);
+    states.reserve(capacity * traits.state_size);
+    groups.reserve(capacity / LineGroup::size + 1);
     term_count = traits.wing_powers ? traits.wing_powers->size() : 0;
     for (std::size_t term = 0; term < term_count; ++term) {
-        wing[term].reserve(count);
+        wing[term].reserve(capacity);
     }
+    if (traits.bounds) {
+        own_wavenumbers.reserve(capacity);
+    }
+}
 
-    extremes = extremes_of(
-        count, [&](LineRange range) { return MARFA_DISPATCH(prepare_range)(*this, used, range); });
+void PreparedLines::add(const LineSet& used) {
+    wavenumber = used.chosen.empty() ? model->traits().wavenumbers.data() + used.range.first
+                                     : own_wavenumbers.data();
+    extremes.include(extremes_of(used.size(), [&](LineRange range) {
+        return MARFA_DISPATCH(prepare_range)(*this, used, range);
+    }));
+    count += used.size();
     home_wavenumber = wavenumber;
     centre_slip = extremes.shift;
     cutoff_slip = 0;

@@ -54,9 +54,12 @@ struct Outlier {
 };
 
 struct PreparedLines {
-    /// Runs in parallel, and reuses the buffers of the level before.
-    void prepare(const LineModel& level, const LineSet& used, const Axis& output,
-                 PointRange wanted);
+    /// With no lines, and room for `capacity`. It reuses the buffers of the level before.
+    void start(const LineModel& level, const Axis& output, std::size_t capacity);
+
+    /// In parallel. Either one whole range, or chosen lines in turn; then whole batches, but for
+    /// the last.
+    void add(const LineSet& used);
 
     /// After the lines have changed places.
     void regroup();

@@ -8,6 +8,7 @@
 
 #include <bit>
 #include <numeric>
+#include <tuple>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernel/multigrid/pruning.cpp"
@@ -134,7 +135,12 @@ namespace marfa::multigrid {
 namespace {
 
 constexpr std::size_t block_size = LineBatch::capacity;
-constexpr std::size_t blocks_a_task = 64;
+constexpr std::size_t blocks_a_task = 16;
+
+// In blocks. A short span lies near its neighbours, and a long one is likelier to have a strong
+// line among them. So a block takes the better of two lengths: the middling one, and one of the
+// others.
+constexpr std::size_t short_span = 2, middling_span = 16, long_span = 128;
 
 /// For each block, how much strength its neighbours cover, in spans of so many blocks.
 std::vector<double> find_cover(const SpanBound& bound, std::span<const SpanOutline> blocks,
@@ -144,100 +150,106 @@ std::vector<double> find_cover(const SpanBound& bound, std::span<const SpanOutli
         spans[block / length].include(blocks[block]);
     }
     std::vector<double> cover(blocks.size());
-    parallel_ranges(spans.size(), 512, [&](std::size_t first, std::size_t end) {
-        for (std::size_t i = std::max<std::size_t>(first, 1); i < end && i + 1 < spans.size();
-             ++i) {
-            std::fill_n(&cover[i * length], length,
-                        std::min(bound.strength_covered(spans[i], spans[i - 1]),
-                                 bound.strength_covered(spans[i], spans[i + 1])));
-        }
-    });
+    for (std::size_t i = 1; i + 1 < spans.size(); ++i) {
+        std::fill_n(&cover[i * length], length,
+                    std::min(bound.strength_covered(spans[i], spans[i - 1]),
+                             bound.strength_covered(spans[i], spans[i + 1])));
+    }
     return cover;
 }
 
-/// For each block, how much strength it may leave out. A short span lies near its neighbours, and a
-/// long one is likelier to have a strong line among them. So a block takes the better of two
-/// lengths.
-std::vector<double> find_allowances(const SpanBound& bound, std::span<const SpanOutline> blocks) {
-    // At any wavenumber, a span stands in for both its neighbours at most, once for each length.
-    constexpr double share = Pruning::share / 4;
-    const std::vector<double> middling = find_cover(bound, blocks, 16);
-    const auto with_length = [&](std::size_t length) {
-        std::vector<double> allowances = find_cover(bound, blocks, length);
-        std::int64_t merit = 0;  // the sum of their binary exponents
-        for (std::size_t block = 0; block < blocks.size(); ++block) {
-            allowances[block] = share * std::max(allowances[block], middling[block]);
-            merit += std::bit_cast<std::int32_t>(static_cast<float>(allowances[block])) >> 23;
+/// Calls task(block) for those from `first` to before `end`, in parallel.
+template <class Task>
+void for_each_block(std::size_t first, std::size_t end, std::size_t length, const Task& task) {
+    parallel_ranges(end - first, length, [&](std::size_t from, std::size_t to) {
+        [[maybe_unused]] const FlushDenormals flush;
+        for (std::size_t block = first + from; block < first + to; ++block) {
+            task(block);
         }
-        return std::pair(merit, std::move(allowances));
-    };
-    return std::max(with_length(2), with_length(128),
-                    [](const auto& a, const auto& b) { return a.first < b.first; })
-        .second;
+    });
+}
+
+/// The sum of their binary exponents.
+std::int64_t merit_of(std::span<const double> allowances) {
+    std::int64_t merit = 0;
+    for (const double allowance : allowances) {
+        merit += std::bit_cast<std::int32_t>(static_cast<float>(allowance)) >> 23;
+    }
+    return merit;
 }
 
 }  // namespace
 
-void Pruning::choose(const LineModel& model, LineRange lines) {
+void Pruning::start(const LineModel& model, LineRange lines) {
+    model_ = &model;
     lines_ = lines;
-    kept_count_ = lines.size();
-    if (!model.traits().bounds || lines.size() < fewest_lines) {
-        return;
-    }
-    const std::size_t block_count = (lines.size() + block_size - 1) / block_size;
-    const auto count_of = [&](std::size_t block) {
-        return std::min(block_size, lines.size() - block * block_size);
-    };
-    const auto for_each_block = [&](const auto& task) {
-        parallel_ranges(block_count, blocks_a_task, [&](std::size_t first, std::size_t end) {
-            [[maybe_unused]] const FlushDenormals flush;
-            for (std::size_t block = first; block < end; ++block) {
-                task(block, &strengths_[block * block_size]);
-            }
-        });
-    };
-    strengths_.reserve(block_count * block_size);
-    blocks_.resize(block_count);
-    for_each_block([&](std::size_t block, std::uint16_t* codes) {
-        blocks_[block] = MARFA_DISPATCH(outline_block)(model, lines.first + block * block_size,
-                                                       count_of(block), codes);
-    });
-
-    const std::vector<double> allowances = find_allowances(SpanBound(model, blocks_), blocks_);
-    thresholds_.resize(block_count);
-    kept_before_.assign(block_count + 1, 0);
-    for_each_block([&](std::size_t block, const std::uint16_t* codes) {
-        const auto [threshold, kept] =
-            MARFA_DISPATCH(choose_in_block)(codes, count_of(block), allowances[block]);
-        thresholds_[block] = threshold;
-        kept_before_[block + 1] = kept;
-    });
-    std::partial_sum(kept_before_.begin(), kept_before_.end(), kept_before_.begin());
-    kept_count_ = kept_before_.back();
+    blocks_.resize((lines.size() + block_size - 1) / block_size);
+    strengths_.reserve(blocks_.size() * block_size);
+    outlined_ = decided_ = other_length_ = given_ = 0;
+    kept_.clear();
 }
 
-LineSet Pruning::kept(std::size_t first, std::size_t end) {
-    if (kept_count_ == lines_.size()) {
-        return {{lines_.first + first, lines_.first + end}};
-    }
-    const auto block_of = [&](std::size_t kept) {
-        return static_cast<std::size_t>(std::ranges::upper_bound(kept_before_, kept) -
-                                        kept_before_.begin() - 1);
-    };
-    const std::size_t first_block = block_of(first), end_block = block_of(end - 1) + 1;
-    const std::size_t skipped = kept_before_[first_block];
-    chosen_.reserve(kept_before_[end_block] - skipped);
-    parallel_ranges(end_block - first_block, 4 * blocks_a_task, [&](auto from, auto to) {
-        std::array<std::int32_t, 2 * block_size> places;
-        for (std::size_t block = first_block + from; block < first_block + to; ++block) {
-            MARFA_DISPATCH(list_block)
-            (&strengths_[block * block_size], thresholds_[block], block * block_size,
-             places.data());
-            std::copy_n(places.data(), kept_before_[block + 1] - kept_before_[block],
-                        &chosen_[kept_before_[block] - skipped]);
-        }
+std::size_t Pruning::count_in(std::size_t block) const {
+    return std::min(block_size, lines_.size() - block * block_size);
+}
+
+void Pruning::outline_up_to(std::size_t end) {
+    for_each_block(std::exchange(outlined_, end), end, blocks_a_task, [&](std::size_t block) {
+        blocks_[block] =
+            MARFA_DISPATCH(outline_block)(*model_, lines_.first + block * block_size,
+                                          count_in(block), &strengths_[block * block_size]);
     });
-    return {lines_, {&chosen_[first - skipped], end - first}};
+}
+
+/// For each of these blocks, how much strength it may leave out.
+std::vector<double> Pruning::find_allowances(std::size_t first, std::size_t end) {
+    outline_up_to(std::min(blocks_.size(), end + long_span));
+    const std::size_t before = std::min(first, long_span);
+    const std::span<const SpanOutline> window(&blocks_[first - before], outlined_ - first + before);
+    const SpanBound bound(*model_, window);
+    const std::vector<double> middling = find_cover(bound, window, middling_span);
+    const auto with_length = [&](std::size_t length) {
+        const std::vector<double> other = find_cover(bound, window, length);
+        std::vector<double> allowances;
+        for (std::size_t i = before; i < before + end - first; ++i) {
+            // At any wavenumber, a span stands in for both its neighbours at most, once for each
+            // length.
+            allowances.push_back(share / 4 * std::max(middling[i], other[i]));
+        }
+        return allowances;
+    };
+    if (other_length_ == 0) {
+        other_length_ = merit_of(with_length(long_span)) > merit_of(with_length(short_span))
+                            ? long_span
+                            : short_span;
+    }
+    return with_length(other_length_);
+}
+
+std::span<const std::uint32_t> Pruning::next() {
+    const std::size_t first = decided_;
+    decided_ = std::min(blocks_.size(), first + stretch_size / block_size);
+    const std::vector<double> allowances = find_allowances(first, decided_);
+    kept_.erase(kept_.begin(), kept_.begin() + static_cast<std::ptrdiff_t>(given_));
+
+    std::vector<std::uint16_t> thresholds(allowances.size());
+    std::vector<std::size_t> starts(allowances.size() + 1, kept_.size());
+    for_each_block(first, decided_, 8 * blocks_a_task, [&](std::size_t block) {
+        const std::size_t i = block - first;
+        std::tie(thresholds[i], starts[i + 1]) = MARFA_DISPATCH(choose_in_block)(
+            &strengths_[block * block_size], count_in(block), allowances[i]);
+    });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    kept_.resize(starts.back());
+    for_each_block(first, decided_, 16 * blocks_a_task, [&](std::size_t block) {
+        const std::size_t i = block - first;
+        std::array<std::int32_t, 2 * block_size> places;
+        MARFA_DISPATCH(list_block)
+        (&strengths_[block * block_size], thresholds[i], block * block_size, places.data());
+        std::copy_n(places.data(), starts[i + 1] - starts[i], kept_.data() + starts[i]);
+    });
+    given_ = is_done() ? kept_.size() : kept_.size() / block_size * block_size;
+    return {kept_.data(), given_};
 }
 
 }  // namespace marfa::multigrid

@@ -20,27 +20,39 @@ public:
     /// Fewer are all kept, since the pass over them costs about what it saves.
     static constexpr std::size_t fewest_lines = 1 << 16;
 
+    /// So many lines are taken at a time, so that those kept are still in the cache to be prepared.
+    static constexpr std::size_t stretch_size = 1 << 17;
+
     static constexpr std::size_t bytes_per_line = 3;
 
-    /// In parallel. All are kept unless the model has bounds. Calling again reuses the memory.
-    void choose(const LineModel& model, LineRange lines);
+    [[nodiscard]] static bool applies(const LineModel& model, LineRange lines) {
+        return model.traits().bounds && lines.size() >= fewest_lines;
+    }
 
-    [[nodiscard]] std::size_t kept_count() const { return kept_count_; }
+    /// Only where it applies. `model` must outlive the calls to next(). Starting again reuses the
+    /// memory.
+    void start(const LineModel& model, LineRange lines);
 
-    /// Of the kept lines, those from `first` to before `end`. Valid until the next call.
-    LineSet kept(std::size_t first, std::size_t end);
+    [[nodiscard]] bool is_done() const { return decided_ == blocks_.size(); }
+
+    /// The kept lines of a further stretch, in parallel. They may be none. They are whole batches,
+    /// but for the last. Valid until the next call.
+    std::span<const std::uint32_t> next();
 
 private:
+    void outline_up_to(std::size_t end);
+    [[nodiscard]] std::vector<double> find_allowances(std::size_t first, std::size_t end);
+    [[nodiscard]] std::size_t count_in(std::size_t block) const;
+
+    const LineModel* model_ = nullptr;
     LineRange lines_;
-    std::size_t kept_count_ = 0;
-    Buffer<std::uint16_t> strengths_;  // the upper half of a float, rounded up
+    std::vector<SpanOutline> blocks_;         // of LineBatch::capacity lines each
+    Buffer<std::uint16_t> strengths_;         // the upper half of a float, rounded up
+    std::size_t outlined_ = 0, decided_ = 0;  // blocks
+    std::size_t other_length_ = 0;            // of spans, in blocks
 
-    // For each block of LineBatch::capacity lines:
-    std::vector<SpanOutline> blocks_;
-    std::vector<std::uint16_t> thresholds_;  // the least strength kept
-    std::vector<std::size_t> kept_before_;   // and one more for all
-
-    Buffer<std::uint32_t> chosen_;
+    std::vector<std::uint32_t> kept_;  // places from the first line
+    std::size_t given_ = 0;            // of those, by the last call
 };
 
 }  // namespace marfa::multigrid

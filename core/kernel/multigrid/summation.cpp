@@ -50,9 +50,8 @@ void Summation::plan() {
     plan_with(declared, own);
 }
 
-void Summation::prepare(const LineModel& model, const LineSet& lines, const Axis& axis,
-                        PointRange points) {
-    lines_.prepare(model, lines, axis, points);
+void Summation::prepare(PointRange points) {
+    lines_.points = points;
     if (lines_.count >= fewest_lines_fitted && needs_sorting(lines_)) {
         sort_by_centre(lines_);
     }
@@ -63,9 +62,9 @@ void Summation::prepare(const LineModel& model, const LineSet& lines, const Axis
 
     // A line is visited once for each tile that it is not left to the moments in, so tiles should
     // be much wider than that stretch. Crowded ones are halved, to keep all threads busy.
-    const int visited_grid = layout_
-                                 ? layout_->near_grid + 4
-                                 : grid_at_most(model.traits().cutoff * lines_.points_per_unit / 2);
+    const int visited_grid =
+        layout_ ? layout_->near_grid + 4
+                : grid_at_most(lines_.model->traits().cutoff * lines_.points_per_unit / 2);
     const int smallest = std::clamp(visited_grid, Tile::smallest_grid, Tile::largest_grid - 1);
     const int largest = std::clamp(smallest + 1, cached_tile_grid, Tile::largest_grid);
     tiles_.clear();

@@ -12,9 +12,11 @@ namespace marfa::multigrid {
 
 class Summation {
 public:
-    /// Does all that the tiles share, in parallel, for fewer than 2^32 lines. `model` must outlive
-    /// the calls to sum(). Preparing again reuses the memory.
-    void prepare(const LineModel& model, const LineSet& lines, const Axis& axis, PointRange points);
+    /// To be filled first, with fewer than 2^32 lines. Their model must outlive the calls to sum().
+    PreparedLines& lines() { return lines_; }
+
+    /// Does all that the tiles share, in parallel. Preparing again reuses the memory.
+    void prepare(PointRange points);
 
     /// Which parts of the prepared lines are walked, and why. Empty on the fast path.
     [[nodiscard]] std::string_view slow_path() const;

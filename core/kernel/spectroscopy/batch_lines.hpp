@@ -4,6 +4,8 @@
 #include "kernel/lines/line_columns.hpp"
 #include "kernel/multigrid/line_model.hpp"
 
+#include <marfa/sdk/prefetch.hpp>
+
 namespace marfa::spectroscopy {
 
 /// A view of consecutive lines, and a copy of chosen ones.
@@ -35,14 +37,11 @@ private:
 
     template <class T>
     static void gather(const T*& column, const multigrid::LineBatch& batch, T* copy) {
-        // The next batch is likely to span as many lines. They may lie beyond the column's end.
+        // The next batch is likely to span as many lines.
         const std::size_t last = batch.chosen[batch.count - 1], span = last - batch.chosen[0];
         const T* const from = column;
-        const auto next = reinterpret_cast<std::uintptr_t>(from + last);
         for (std::size_t i = 0; i < batch.count; ++i) {
-            // NOLINTNEXTLINE(performance-no-int-to-ptr)
-            __builtin_prefetch(
-                reinterpret_cast<const void*>(next + span * i / capacity * sizeof(T)), 0, 2);
+            sdk::prefetch(from, last + span * i / capacity);
             copy[i] = from[batch.chosen[i]];
         }
         column = copy;

@@ -2,6 +2,7 @@
 
 #include <marfa/sdk/constants.hpp>
 #include <marfa/sdk/lines.hpp>
+#include <marfa/sdk/prefetch.hpp>
 #include <marfa/sdk/simd.hpp>
 
 #include <algorithm>
@@ -41,6 +42,9 @@ HWY_INLINE void broaden(const marfa_level& level, float log2_ratio, const float*
     const auto air_share = Set(d, static_cast<float>(1 - level.mixing_ratio));
     alignas(64) Run scaling, self_scaling, widths;
     for (std::size_t i = 0; i < run_length; i += Lanes(d)) {
+        for (const float* column : {air_width, self_width, exponent}) {
+            sdk::prefetch(column, i + sdk::prefetch_distance);
+        }
         Store(power_of_two(d, Mul(LoadU(d, exponent + i), Set(d, log2_ratio))), d, &scaling[i]);
     }
     if (n_self != nullptr) {
@@ -48,6 +52,8 @@ HWY_INLINE void broaden(const marfa_level& level, float log2_ratio, const float*
             self_scaling[i] = static_cast<float>(n_self[i]) * log2_ratio;
         }
         for (std::size_t i = 0; i < run_length; i += Lanes(d)) {
+            sdk::prefetch(n_self, i + sdk::prefetch_distance);
+            sdk::prefetch(n_self, i + sdk::prefetch_distance + 8);
             const auto own = power_of_two(d, Load(d, &self_scaling[i]));
             Store(IfThenElse(Eq(own, own), own, Load(d, &scaling[i])), d, &self_scaling[i]);
         }
@@ -111,6 +117,11 @@ void widths_kernel(const marfa_level& level, const marfa_lines& lines,
     const double* n_self = sdk::find_column(lines, "n_self");
     std::size_t first = 0;
     for (; first + run_length <= lines.count; first += run_length) {
+        for (std::size_t i = 0; i < run_length; i += 8) {
+            sdk::prefetch(lines.air_shift, first + i + sdk::prefetch_distance);
+        }
+        sdk::prefetch(lines.isotopologue, first + sdk::prefetch_distance);
+        sdk::prefetch(lines.isotopologue, first + sdk::prefetch_distance + 32);
         broaden(level, log2_ratio, lines.air_half_width + first, lines.self_half_width + first,
                 lines.temperature_exponent + first, n_self != nullptr ? n_self + first : nullptr,
                 lorentz + first);

@@ -44,7 +44,9 @@ std::vector<std::string> LineSum::slow_paths() const {
             sentences.emplace_back(
                 "every line is summed, however weak: the shape declares no bounds");
         }
-        summation.prepare(lines, {{first, first + count}}, segment.axis, panel.points);
+        summation.lines().start(lines, segment.axis, count);
+        summation.lines().add({{first, first + count}});
+        summation.prepare(panel.points);
         ++level_counts[summation.slow_path()];
     }
     level_counts.erase("");
