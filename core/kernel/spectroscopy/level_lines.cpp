@@ -3,6 +3,7 @@
 #include "kernel/lines/line_columns.hpp"
 #include "kernel/multigrid/prepared_lines.hpp"
 #include "kernel/spectroscopy/batch_lines.hpp"
+#include "kernel/spectroscopy/composition.hpp"
 #include "kernel/spectroscopy/line_widths.hpp"
 #include "kernel/spectroscopy/undeclared.hpp"
 
@@ -222,8 +223,7 @@ void LevelLines::add_line_breakpoints(const void* state, std::vector<double>& to
 void LevelLines::broaden(const marfa_lines& lines, double* half_widths, double* centres) const {
     const host::Instance& plugin = *absorber_->broadening;
     double* shifts = centres;
-    plugin.call(plugin.find<marfa_broadening>(MARFA_BROADENING)->evaluate, &gas_->level, &lines,
-                half_widths, shifts);
+    evaluate_broadening(plugin, *gas_, lines, half_widths, shifts);
     for (std::size_t i = 0; i < lines.count; ++i) {
         if (!std::isfinite(half_widths[i] + shifts[i]) || half_widths[i] < 0) {
             refuse(plugin, fmt::format("gave the half-width {} and the shift {} to the line at {} "
