@@ -354,16 +354,35 @@ HWY_INLINE void evaluate_core(D d, const CollisionLine& line, std::size_t length
 
 template <std::size_t lanes>
 void evaluate_rows(const sdk::Rows<CollisionLine>& rows, const float* offsets, float* values) {
-    const hn::CappedTag<float, lanes> d;
+    using D = hn::CappedTag<float, lanes>;
+    const D d;
     const std::size_t length = rows.length;
+    // The fraction costs little more than the series, and it holds until its powers overflow.
+    const float* const end = offsets + rows.count * length;
+    auto farthest = Zero(d);
+    for (const float* at = offsets; at < end; at += Lanes(d)) {
+        farthest = Max(farthest, Abs(LoadU(d, at)));
+    }
+    const auto is_all_fraction = [limit = GetLane(MaxOfLanes(d, farthest)) /
+                                          100](const CollisionLine& line) HWY_ATTR {
+        return line.is_ordinary && line.reach > limit && BroadLine<D>::suits_fraction(line.profile);
+    };
     for (std::size_t row = 0; row < rows.count; ++row) {
-        evaluate_wings(d, rows[row], length, offsets + row * length, values + row * length);
+        const std::size_t first = row * length;
+        if (is_all_fraction(rows[row])) {
+            const BroadLine<D> broad(rows[row]);
+            for (std::size_t i = first; i < first + length; i += Lanes(d)) {
+                StoreU(broad.by_fraction(LoadU(d, offsets + i)), d, values + i);
+            }
+        } else {
+            evaluate_wings(d, rows[row], length, offsets + first, values + first);
+        }
     }
     for (std::size_t row = 0; row < rows.count; ++row, offsets += length, values += length) {
         const CollisionLine& line = rows[row];
-        if (line.is_ordinary) {
+        if (line.is_ordinary && !is_all_fraction(line)) {
             evaluate_core(d, line, length, offsets, values);
-        } else {
+        } else if (!line.is_ordinary) {
             for (std::size_t i = 0; i < length; ++i) {
                 values[i] = static_cast<float>(line.mixed(offsets[i]));
             }
