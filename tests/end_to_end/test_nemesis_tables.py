@@ -123,6 +123,7 @@ def test_gases_and_isotopologues_get_the_numbers_of_nemesis(
         ({"step": None, "resolving_power": 1e6}, "needs even steps"),
         ({"conditions": None, "atmosphere": "mars"}, "every pair"),
         ({"range": [0, 400000], "step": 0.001}, "fewer than 2^31 values"),
+        ({"molecule": "air", "lines": "none", "continua": "rayleigh"}, "'gas_id'"),
         ({"outputs": {"path": "a.lta", "gas_id": 0}}, "from 1 to 9999"),
         ({"outputs": {"path": "a.kta", "width": 1, "resolving_power": 10}}, "not both"),
         ({"outputs": {"path": "a.kta", "width": 50}}, "more than the range"),

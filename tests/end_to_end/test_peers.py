@@ -178,3 +178,19 @@ def test_emission_and_transit_agree_with_petitradtrans_on_the_same_opacities(mar
     assert_allclose(
         ours - radius, found["radii"] - radius, rtol=1e-3
     )  # the atmosphere's part alone
+
+
+def test_rayleigh_scattering_agrees_with_that_of_petitradtrans(marfa):
+    config = {"lines": "none", "continua": "rayleigh", "range": [10000, 40000], "step": 2000}
+    config["conditions"] = {"pressure": 1, "temperature": 300}
+    found = ask(
+        marfa,
+        "petitRADTRANS",
+        "petitradtrans_rayleigh",
+        wavenumbers=np.arange(10000, 40001, 2000.0),
+    )
+    ours = {gas: stored_spectrum(marfa, config | {"molecule": gas})[1][0] for gas in found}
+    assert_allclose(ours["H2"], found["H2"] * 2 * GRAMS, rtol=1e-6)
+    assert_allclose(ours["N2"], found["N2"] * 34 * GRAMS, rtol=2e-5)  # it takes N2 for 34 amu
+    # Below 0.911 um, its fit to helium's polarisability wanders by a fifth.
+    assert_allclose(ours["He"][0], found["He"][0] * 4 * GRAMS, rtol=1e-2)
