@@ -38,7 +38,6 @@ public:
 
     /// The gas that all outputs hold, or else config::total; and the first output's quantity.
     [[nodiscard]] transfer::Product main_product() const;
-    [[nodiscard]] transfer::Product gas() const { return main_product(); }
 
     [[nodiscard]] std::vector<OutputSummary> summary() const;
 
