@@ -4,6 +4,8 @@
 #include "kernel/lines/line_columns.hpp"
 #include "kernel/multigrid/line_model.hpp"
 
+#include <marfa/sdk/prefetch.hpp>
+
 namespace marfa::spectroscopy {
 
 /// A view of consecutive lines, and a copy of chosen ones.
@@ -35,8 +37,13 @@ private:
 
     template <class T>
     static void gather(const T*& column, const multigrid::LineBatch& batch, T* copy) {
-        std::transform(batch.chosen, batch.chosen + batch.count, copy,
-                       [from = column](std::uint32_t place) { return from[place]; });
+        // The next batch is likely to span as many lines.
+        const std::size_t last = batch.chosen[batch.count - 1], span = last - batch.chosen[0];
+        const T* const from = column;
+        for (std::size_t i = 0; i < batch.count; ++i) {
+            sdk::prefetch(from, last + span * i / capacity);
+            copy[i] = from[batch.chosen[i]];
+        }
         column = copy;
     }
 
