@@ -27,6 +27,7 @@ class Case:
     limit: float | None = None  # of its time over that case's
     over: "Case | None" = None
     collision_columns: bool = False
+    par_file: str = ""  # in the data folder's lines/, in place of those of `venus`
 
     @property
     def all_keys(self) -> dict[str, object]:
@@ -47,6 +48,9 @@ PAIRS = Case(
         },
         "outputs": ["output/pairs.nc"],
     },
+)
+BANDS = Case(
+    "4000 to 5000 cm-1", PLAIN.keys | {"range": [4000, 5000]}, par_file="co2_4000-5000.par"
 )
 CASES = (
     PLAIN,
@@ -89,6 +93,8 @@ CASES = (
     ),
     PAIRS,
     Case("k-table", {"outputs": [{"plugin": "ktable", "path": "output/k.h5"}]}, 3, PAIRS),
+    BANDS,
+    Case("line mixing", {"line_mixing": "ecs"}, 20, BANDS, par_file=BANDS.par_file),
 )
 
 
@@ -135,6 +141,8 @@ def _job(programs: Programs, case: Case, configs: Path) -> Job:
     } | case.all_keys
     if case.collision_columns:
         config["lines"] = str(_collision_store(programs))
+    if case.par_file:
+        config["lines"] = str(inputs.data / "lines" / case.par_file)
     if config.get("shape") == "scalar_lorentz":
         config["plugin_paths"] = [str(programs.examples)]
     path = configs / f"{'_'.join(re.findall(r'[a-z0-9]+', case.name.lower()))}.yaml"

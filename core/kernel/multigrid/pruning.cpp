@@ -203,8 +203,9 @@ void Pruning::outline_up_to(std::size_t end) {
 
 /// For each of these blocks, how much strength it may leave out.
 std::vector<double> Pruning::find_allowances(std::size_t first, std::size_t end) {
-    outline_up_to(std::min(blocks_.size(), end + long_span));
-    const std::size_t before = std::min(first, long_span);
+    const std::size_t margin = other_length_ == short_span ? middling_span : long_span;
+    outline_up_to(std::min(blocks_.size(), end + margin));
+    const std::size_t before = std::min(first, margin);
     const std::span<const SpanOutline> window(&blocks_[first - before], outlined_ - first + before);
     const SpanBound bound(*model_, window);
     const std::vector<double> middling = find_cover(bound, window, middling_span);
