@@ -2,6 +2,7 @@
 
 import gzip
 import os
+import re
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -40,6 +41,7 @@ class Runs:
         """Returns whether the cache served, and all that the user sees."""
         env = {"XDG_CACHE_HOME": self.home, "MARFA_DEBUG": 1} | (env or {})
         values, record, log = tables(self.marfa, lines or self.path, *args, env=env, **keys)
+        log = re.sub(r", on \d+ threads?", "", log)
         told = [line for line in log.splitlines() if "cache" not in line.split("/")[0]]
         return HIT in log, (values.tobytes(), record, told)
 
