@@ -13,6 +13,7 @@
 #include "tools/sweep_cases.hpp"
 #include "transfer/continua.hpp"
 
+#include <marfa/abi/labels.h>
 #include <marfa/line_files.hpp>
 
 #include <algorithm>
@@ -77,7 +78,9 @@ void read_lines(const config::Description& run) {
     static const spectroscopy::Physics physics = spectroscopy::choose_physics(kernel().host, gas);
     auto selection =
         spectroscopy::selection_for(kernel().services.molecules(), gas, physics, run.axis);
-    selection.extra_columns = {"a", "gp", "gpp", "n_self", "gamma_h2", "n_h2"};
+    selection.extra_columns = {
+        "a",           "gp",          "gpp",         "n_self",      "gamma_h2",        "n_h2",
+        MARFA_J_UPPER, MARFA_J_LOWER, MARFA_V_UPPER, MARFA_V_LOWER, MARFA_PARITY_LOWER};
     lines::load_list(kernel().host, gas, selection);
 }
 
