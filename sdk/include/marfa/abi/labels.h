@@ -4,6 +4,8 @@
 #ifndef MARFA_ABI_LABELS_H
 #define MARFA_ABI_LABELS_H
 
+#include <marfa/abi/lines.h>
+
 /* The total angular momentum without nuclear spin. It may be a half-integer. */
 #define MARFA_J_UPPER "j_upper"
 #define MARFA_J_LOWER "j_lower"
