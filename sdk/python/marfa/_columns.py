@@ -80,6 +80,13 @@ def _energies(column: Quantity, unit: _units.Unit) -> Array:
     return np.where(np.abs(energies - _UNKNOWN_ENERGY) < 1e-6, _UNKNOWN_ENERGY, energies)
 
 
+def unit_of(name: str) -> str | None:
+    """That of a column's bare numbers, if it is known."""
+    if name in ("wavenumber", "lower_state_energy"):
+        return "cm-1"
+    return next((unit for names, unit in _UNITS.items() if re.fullmatch(names, name)), None)
+
+
 def _converted(name: str, column: Quantity) -> Array:
     if column.unit is None:
         return column.numbers()
@@ -87,7 +94,7 @@ def _converted(name: str, column: Quantity) -> Array:
         return _wavenumbers(column, column.unit)
     if name == "lower_state_energy":
         return _energies(column, column.unit)
-    unit = next((unit for names, unit in _UNITS.items() if re.fullmatch(names, name)), None)
+    unit = unit_of(name)
     if unit is None and column.unit.powers:
         raise BadInput(
             f"{column.what} is in '{column.unit.text}', but marfa does not know which unit a "

@@ -4,6 +4,7 @@ import logging
 import signal
 import threading
 import warnings
+from collections.abc import Callable
 
 from . import _core
 
@@ -28,11 +29,11 @@ def signal_state() -> tuple[bool, bool]:
     return is_main, signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def report(call: _core.Call, depth: int) -> None:
+def report(call: _core.Call, depth: int, reworded: Callable[[str], str] = str) -> None:
     """Passes on a call's messages. The user's code is `depth` frames above the caller."""
     for severity, message in call.messages():
         level = (logging.DEBUG, logging.INFO, logging.WARNING)[severity]
         if level == logging.WARNING:
-            warnings.warn(message, MarfaWarning, stacklevel=depth + 2)
+            warnings.warn(reworded(message), MarfaWarning, stacklevel=depth + 2)
         else:
-            _logger.log(level, "%s", message)
+            _logger.log(level, "%s", reworded(message))

@@ -1,7 +1,8 @@
 """Results, in memory and on disk."""
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,23 @@ from ._yaml import Path
 
 if TYPE_CHECKING:
     import xarray
+    from matplotlib.axes import Axes
+
+
+def _span(values: NDArray[Any], unit: str) -> str:
+    low, high = f"{values.min():.6g}", f"{values.max():.6g}"
+    return f"{low} {unit}" if low == high else f"{low} to {high} {unit}"
+
+
+def counted(count: int, thing: str) -> str:
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
 
 
 class Spectrum:
     """What `spectrum` returns. `values[i]` is the spectrum at the level numbered `level[i]`."""
 
     def __init__(
-        self, values: NDArray[np.float32], summary: _core.Summary, record: _core.Record
+        self, values: NDArray[np.float32], summary: _core.Summary, record: Callable[[], str]
     ) -> None:
         self.values = values
         self.molecule: str = summary.molecule
@@ -37,7 +48,9 @@ class Spectrum:
     @cached_property
     def wavenumber(self) -> NDArray[np.float64]:
         """In cm-1, one for each column of `values`."""
-        points = np.arange(self.values.shape[1], dtype=np.float64)
+        return self._wavenumbers(np.arange(self.values.shape[1], dtype=np.float64))
+
+    def _wavenumbers(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
         if self._resolving_power:
             return self._start * np.exp(points / self._resolving_power)
         return self._start + points * self._step
@@ -45,7 +58,7 @@ class Spectrum:
     @cached_property
     def record(self) -> str:
         """How it was made, as YAML: configuration, checksums, plugin versions, line counts."""
-        return self._record.yaml()
+        return self._record()
 
     def to_xarray(self) -> "xarray.Dataset":
         """Laid out as our netCDF files are, and sharing the memory of `values`."""
@@ -54,13 +67,30 @@ class Spectrum:
         states = {name: getattr(self, name) for name in Level._fields}
         return make_dataset(self, self.values, self.wavenumber, self.level, states)
 
+    def plot(self, ax: "Axes | None" = None, *, log: bool | None = None, **style: Any) -> "Axes":
+        """Draws a curve for each level with matplotlib, in `ax` or in a new figure.
+
+        `log` chooses the vertical scale. By default it is logarithmic for a cross-section, an
+        absorption coefficient or an optical depth. `style` is for the curves, as in `label="CO"`.
+        """
+        from ._plot import draw
+
+        return draw(self, ax, log, style)
+
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"record": self.record, "_record": None}
 
     def __repr__(self) -> str:
         levels, points = self.values.shape
+        unit = "" if self.unit in ("", "1") else f" in {self.unit}"
+        first, last = self._wavenumbers(np.array([0.0, points - 1]))
+        grid = f"at {first:.10g}" if points == 1 else f"from {first:.10g} to {last:.10g}"
+        states = [(self.height, "km"), (self.pressure, "atm"), (self.temperature, "K")]
+        spans = (_span(values, name) for values, name in states if not np.isnan(values).any())
         return (
-            f"<marfa.Spectrum: {self.molecule} {self.quantity} in {self.unit}, {levels} × {points}>"
+            f"<marfa.Spectrum: {self.molecule} {self.quantity}{unit}\n"
+            f"  {counted(points, 'point')} {grid} cm-1\n"
+            f"  {counted(levels, 'level')} at {', '.join(spans)}>"
         )
 
 

@@ -40,19 +40,27 @@ def to_yaml(value: object, key: str) -> str:
     raise TypeError(f"'{key}' cannot hold a value of type {type(value).__name__}")
 
 
-def _entries(keys: Mapping[object, object] | Mapping[str, object], above: str) -> Iterable[str]:
+def _name(key: object, place: str) -> str:
+    return key if isinstance(key, str) and key.isidentifier() else to_yaml(key, place)
+
+
+def _entries(keys: Mapping[object, object], above: str) -> Iterable[str]:
     for key, value in keys.items():
         if value is not None:
             place = f"{above}{key}"
-            name = key if isinstance(key, str) and key.isidentifier() else to_yaml(key, place)
-            yield f"{name}: {to_yaml(value, place)}"
+            yield f"{_name(key, place)}: {to_yaml(value, place)}"
 
 
-def make_config(path: Path | None, keys: Mapping[str, object]) -> _core.Config:
-    """The file with `keys` set in it, or else `keys` alone. None removes a key."""
+def to_texts(keys: Mapping[str, object]) -> dict[str, str]:
+    return {key: to_yaml(value, str(key)) for key, value in keys.items()}
+
+
+def make_config(path: Path | None, texts: Mapping[str, str]) -> _core.Config:
+    """The file with these keys set in it, or else the keys alone. A null removes a key."""
     if path is None:
-        return _core.Config.from_text(os.fsencode("\n".join(_entries(keys, ""))))
+        lines = (f"{_name(key, key)}: {text}" for key, text in texts.items() if text != "null")
+        return _core.Config.from_text(os.fsencode("\n".join(lines)))
     config = _core.Config.from_file(os.fsencode(path))
-    for key, value in keys.items():
-        config = config.set(os.fsencode(f"{key}={to_yaml(value, key)}"))
+    for key, text in texts.items():
+        config = config.set(os.fsencode(f"{key}={text}"))
     return config

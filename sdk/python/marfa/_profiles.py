@@ -1,0 +1,141 @@
+"""Profiles from memory. Each is given to the reader of tables as a CSV that is on no disk.
+
+So names, units and checks are those of a file, and are written down in that reader alone.
+"""
+
+import csv
+import hashlib
+import io
+import os
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from . import _quantities, _units
+from ._errors import BadInput
+from ._kinks import Array
+from ._quantities import Quantity
+
+# One of the reader's units for each dimension, in a spelling that _units reads too.
+_READER_UNITS = ("atm", "K", "km", _units.BY_VOLUME, "cm-3")
+_UNIT_IN_NAME = re.compile(r"[^\[(/]*(?:[\[(](.*)[\])]\s*|/(.*))|.*_(.+)")
+
+
+def is_profile(value: object) -> bool:
+    """Whether the value holds levels, and does not name a file of them."""
+    if isinstance(value, np.ndarray):
+        return value.dtype.names is not None
+    if isinstance(value, Mapping) and not hasattr(value, "data_vars"):
+        return not any(str(key).lower() in ("path", "plugin") for key in value)
+    return hasattr(value, "keys")
+
+
+def _named_columns(table: Any) -> list[tuple[str, Any]]:
+    if isinstance(table, np.ndarray):
+        return [(name, table[name]) for name in table.dtype.names or ()]
+    if hasattr(table, "data_vars"):
+        table = table.squeeze() if max(table.sizes.values(), default=0) > 1 else table
+        if len(table.sizes) > 1:
+            raise BadInput(
+                f"a profile has one dimension, but the dataset has {list(table.sizes)}: "
+                "select one place and time, and only the variables that are given by level"
+            )
+        # A single coordinate says where the profile is, as the height of a station does.
+        along = [name for name in table.coords if table[name].ndim == len(table.sizes)]
+        return [(str(name), table[name]) for name in [*along, *table.data_vars]]
+    if hasattr(table, "reset_index") and hasattr(table, "columns"):
+        indices = [name for name in table.index.names if name is not None and name not in table]
+        table = table.reset_index(indices) if indices else table
+        return [(str(name), column) for name, column in table.items()]
+    return [(str(name), table[name]) for name in table.keys()]  # noqa: SIM118
+
+
+def _number(cell: Any) -> float:
+    try:
+        return float(cell)
+    except (TypeError, ValueError):
+        return np.nan
+
+
+def _numeric(column: Quantity) -> Quantity:
+    """With NaN for what is no number, which the reader refuses only in a column that it uses."""
+    if column.values.dtype.kind in "fiu":
+        return column
+    cells = [_number(str(cell)) for cell in column.values.flat]
+    return column._replace(values=np.reshape(cells, column.values.shape))
+
+
+def _headed(name: str, column: Quantity) -> tuple[str, Array]:
+    """A heading that names the column's unit, if it has one, and the numbers in that unit."""
+    numbers, unit = column.numbers(), column.unit
+    if unit is None:
+        return name, numbers
+    for known in _READER_UNITS:
+        converted = _units.convert(numbers, unit, known)
+        if converted is None:
+            continue
+        if own := _UNIT_IN_NAME.fullmatch(name):  # as in "p [hPa]" or "p_hPa"
+            in_own = _units.rescaled(numbers, unit, _units.parse("".join(own.groups(""))))
+            if in_own is not None:
+                return name, in_own
+        return f"{name} [{known}]", converted
+    return (name if f"[{unit.text}]" in name else f"{name} [{unit.text}]"), numbers
+
+
+def _read(table: object) -> list[tuple[str, Array]]:
+    columns = []
+    for name, given in _named_columns(table):
+        column = _numeric(_quantities.read(given, f"the profile's column '{name}'"))
+        if column.values.ndim > 1:
+            raise BadInput(f"{column.what} has shape {column.values.shape}, not one value a level")
+        columns.append(_headed(" ".join(name.split()), column))
+    lists = [(name, numbers.size) for name, numbers in columns if numbers.ndim]
+    first, count = lists[0] if lists else ("", 1)
+    for name, size in lists:
+        if size != count:
+            raise BadInput(
+                f"the profile's column '{name}' has {size} rows, but '{first}' has {count}"
+            )
+    if not columns or not count:
+        raise BadInput("the profile holds no levels")
+    return [(name, np.broadcast_to(numbers, count)) for name, numbers in columns]
+
+
+def _as_csv(columns: list[tuple[str, Array]]) -> bytes:
+    rows = np.column_stack([numbers for _, numbers in columns])
+    is_number = np.isfinite(rows)
+    if not is_number.any(axis=1).all():  # the reader might skip it, as it does an empty line
+        row = is_number.any(axis=1).argmin()
+        raise BadInput(f"the profile's row {row} (counted from 0) holds no number")
+    text = io.StringIO()
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
+    writer.writerow(name for name, _ in columns)
+    writer.writerows(np.where(is_number, rows, np.nan).tolist())
+    return text.getvalue().encode(errors="replace")
+
+
+class Profile:
+    """A table of levels, which can be read at `path` until it is closed."""
+
+    def __init__(self, table: object) -> None:
+        self.columns = _read(table)
+        content = _as_csv(self.columns)
+        self._name = f"<profile {hashlib.sha256(content).hexdigest()[:8]}>"
+        self._file = os.fdopen(os.memfd_create("marfa-profile"), "wb")
+        self._file.write(content)
+        self._file.flush()
+        self.path = f"{os.path.realpath('/proc/self/fd')}/{self._file.fileno()}"
+
+    def close(self) -> None:
+        self._file.close()
+
+    def renamed(self, text: str) -> str:
+        """A message or a record, with a name for the path and a row for a line of the CSV."""
+
+        def place(found: re.Match[str]) -> str:
+            row = int(found[1] or 0) - 2
+            return self._name if row < 0 else f"{self._name}, row {row} (counted from 0)"
+
+        return re.sub(rf"{self.path}(?!\d)(?::(\d+))?", place, text)
