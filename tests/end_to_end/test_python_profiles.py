@@ -170,3 +170,15 @@ def test_run_refuses_it_and_no_call_leaves_a_file_open():
     with pytest.raises(api.BadInput, match="save it as a CSV") as caught:
         api.run(CO, atmosphere=FRAME, outputs="out.txt")
     assert len(list(Path("/proc/self/fd").iterdir())) == before and kept and caught
+
+
+def test_the_record_has_the_checksum_of_a_profile_that_was_rewritten():
+    def checksums():
+        inputs = yaml.safe_load(api.spectrum(**CO, atmosphere="profile.csv").record)["inputs"]
+        return {Path(entry["path"]).name: entry["xxh3"] for entry in inputs}
+
+    before = checksums()
+    FRAME.iloc[:2].to_csv("profile.csv", index=False)
+    after = checksums()
+    assert after.pop("profile.csv") != before.pop("profile.csv")
+    assert after == before and after

@@ -116,6 +116,7 @@ void Services::restart_log(Log log) {
     const std::scoped_lock lock(mutex_);
     log_ = std::move(log);
     logged_.clear();
+    history_.inputs.clear();  // the next run reads or replays each, and a file may have changed
 }
 
 void Services::note(const Transcript& news) {

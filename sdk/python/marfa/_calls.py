@@ -90,10 +90,8 @@ class _Arguments:
     ) -> _Result:
         checked = make_config(self.file, self.texts)
         loaded = [lines._loaded for lines in self.lines]
-        # A session knows a profile by its path, which the next profile will have too.
-        session = _core.Session() if self.profiles else SESSION
         call = _core.Call(
-            session, checked_threads(threads), bool(verify), levels, loaded, bool(self.functions)
+            SESSION, checked_threads(threads), bool(verify), levels, loaded, bool(self.functions)
         )
         try:
             return action(call, checked)
