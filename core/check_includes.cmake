@@ -1,5 +1,6 @@
 # cmake -P check_includes.cmake: fails at an include against the order of layers.cmake, at one of a
-# plugin's files in core/, and at one of core/ in a plugin or the SDK's headers.
+# plugin's files in core/, and at one of core/ in a plugin or the SDK's headers. It also keeps
+# the includes of fmt to those that all its versions accept.
 cmake_minimum_required(VERSION 3.22)
 include(${CMAKE_CURRENT_LIST_DIR}/layers.cmake)
 file(REAL_PATH ${CMAKE_CURRENT_LIST_DIR}/.. root)
@@ -45,6 +46,12 @@ foreach(file IN LISTS files)
             endif()
         endforeach()
     endforeach()
+    file(STRINGS ${file} joins REGEX "fmt::join")
+    if(includes MATCHES "<fmt/core.h>")
+        message(FATAL_ERROR "${file} must include <fmt/format.h>: in fmt 12, core.h has no format()")
+    elseif(joins AND NOT includes MATCHES "<fmt/ranges.h>")
+        message(FATAL_ERROR "${file} must include <fmt/ranges.h>: since fmt 11, join() is there")
+    endif()
     if(own EQUAL -1 AND file MATCHES "^${root}/core/")
         message(FATAL_ERROR "${file} is in no folder of core/layers.cmake")
     endif()

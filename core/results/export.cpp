@@ -3,7 +3,7 @@
 
 #include "common/scientific.hpp"
 
-#include <fmt/format.h>  // clang cannot link format_to from a libfmt that gcc built
+#include <fmt/format.h>
 #include <marfa/results/export.hpp>
 
 #include <charconv>

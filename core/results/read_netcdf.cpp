@@ -5,6 +5,7 @@
 #include "common/netcdf.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <netcdf.h>
 
 #include <filesystem>

@@ -7,7 +7,7 @@
 
 #include <marfa/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cfenv>

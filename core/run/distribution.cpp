@@ -2,7 +2,7 @@
 
 #include "kernel/io/packing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <future>

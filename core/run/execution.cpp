@@ -4,7 +4,7 @@
 #include "kernel/spectroscopy/bands.hpp"
 #include "run/distribution.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::run {
 namespace {

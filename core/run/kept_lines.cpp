@@ -5,7 +5,7 @@
 #include "kernel/config/paths.hpp"
 #include "run/setup.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <xxhash.h>
 
 #include <algorithm>

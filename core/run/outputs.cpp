@@ -4,7 +4,7 @@
 #include "kernel/spectroscopy/warnings.hpp"
 #include "transfer/light_path.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

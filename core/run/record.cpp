@@ -4,7 +4,7 @@
 #include "kernel/config/slots.hpp"
 #include "kernel/io/manifest.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::run {
 namespace {

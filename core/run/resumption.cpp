@@ -6,7 +6,7 @@
 
 #include <marfa/sdk/simd.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -4,7 +4,7 @@
 #include "kernel/config/paths.hpp"
 #include "run/execution.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <utility>
 

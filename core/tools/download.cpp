@@ -10,7 +10,7 @@
 #include "tools/hapi_header.hpp"
 #include "tools/http.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -3,7 +3,7 @@
 
 #include "kernel/base/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

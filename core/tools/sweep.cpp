@@ -9,7 +9,7 @@
 
 #include <marfa/ranks.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

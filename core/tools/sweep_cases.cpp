@@ -5,7 +5,7 @@
 #include "kernel/config/paths.hpp"
 #include "kernel/config/slots.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

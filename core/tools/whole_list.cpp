@@ -6,7 +6,7 @@
 
 #include <marfa/config.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -3,7 +3,7 @@
 #include "transfer/links.hpp"
 #include "transfer/pointwise.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <atomic>

@@ -1,6 +1,6 @@
 #include "transfer/continua.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::transfer {
 

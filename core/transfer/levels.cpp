@@ -4,7 +4,7 @@
 
 #include <marfa/abi/atmosphere.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -6,7 +6,7 @@
 #include "transfer/layers.hpp"
 #include "transfer/pointwise.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

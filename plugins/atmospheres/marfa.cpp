@@ -1,5 +1,5 @@
 // The Fortran MARFA's profiles: a title, the number of levels, perhaps a heading, then the rows.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/atmosphere.hpp>
 
 #include <algorithm>

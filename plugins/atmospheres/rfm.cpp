@@ -1,6 +1,6 @@
 // The Reference Forward Model's .atm files: the number of levels, then for each quantity a line
 // "*NAME (comment) [unit]" and its values in free format, and at last "*END".
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

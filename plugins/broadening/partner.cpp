@@ -4,7 +4,7 @@
 
 #include <marfa/abi/labels.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

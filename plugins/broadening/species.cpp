@@ -1,7 +1,7 @@
 // Broadening by the gases of each level: those of the run, and those of its atmosphere.
 #include "broadening/partner.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

@@ -2,7 +2,7 @@
 // piece, and 1 before the first.
 #include <marfa/sdk/chi.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,7 +1,7 @@
 // The wavenumbers for which a continuum has data.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/continuum.hpp>
 
 #include <algorithm>

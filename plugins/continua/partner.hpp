@@ -1,7 +1,7 @@
 // The other molecule of a colliding pair, and how much of it there is.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/continuum.hpp>
 
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include <marfa/sdk/constants.hpp>
 #include <marfa/sdk/intensity.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -1,6 +1,6 @@
 #include "line_mixing/co2_bands.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -2,7 +2,7 @@
 #include "line_mixing/equivalent_lines.hpp"
 #include "line_mixing/relaxation.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -1,6 +1,6 @@
 #include "readers/exomol_definition.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include "support/companions.hpp"

@@ -1,7 +1,7 @@
 // The blank-separated fields of ExoMol's rows, of which a list may have billions.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/error.hpp>
 
 #include "support/fortran_number.hpp"

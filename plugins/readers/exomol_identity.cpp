@@ -1,6 +1,6 @@
 #include "readers/exomol_identity.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <fstream>

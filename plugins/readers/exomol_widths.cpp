@@ -1,6 +1,6 @@
 #include "readers/exomol_widths.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::readers {
 namespace {

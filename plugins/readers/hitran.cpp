@@ -1,5 +1,5 @@
 // HITRAN and HITEMP line lists of 160-character records, or of 100 as before 2004 and in AER's.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/reader.hpp>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "readers/intensity_temperature.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/constants.hpp>
 
 #include <algorithm>

@@ -1,5 +1,5 @@
 // The Fortran MARFA's line databases: 36-byte binary records.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/reader.hpp>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "readers/par_record.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <limits>

@@ -1,7 +1,7 @@
 // What the readers of text lists share: one record to a line, parsed on many threads.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/constants.hpp>
 #include <marfa/sdk/reader.hpp>
 

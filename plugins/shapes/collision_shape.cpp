@@ -3,7 +3,7 @@
 #include "shapes/each_offset.hpp"
 #include "shapes/voigt_family.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <functional>
 #include <utility>

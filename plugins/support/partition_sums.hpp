@@ -1,7 +1,7 @@
 // Partition sums at rising temperatures, and between them.
 #pragma once
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/error.hpp>
 
 #include <algorithm>

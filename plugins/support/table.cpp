@@ -1,6 +1,6 @@
 #include "support/table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/error.hpp>
 
 #include <algorithm>

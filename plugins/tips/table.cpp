@@ -1,5 +1,5 @@
 // Partition sums from the user's files of temperature and Q: HITRAN's q7.txt, ExoMol's .pf.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/isotopologues.hpp>
 #include <marfa/sdk/tips.hpp>
 

@@ -1,6 +1,6 @@
 #include "tips/tips_tables.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/isotopologues.hpp>
 
 #include <algorithm>

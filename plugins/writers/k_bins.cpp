@@ -1,6 +1,6 @@
 #include "writers/k_bins.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <utility>

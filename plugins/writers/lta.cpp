@@ -1,5 +1,5 @@
 // NEMESIS's line-by-line table: cross-sections by wavenumber, pressure and temperature.
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "writers/nemesis_table.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <bit>
 #include <climits>

@@ -1,5 +1,5 @@
 // netCDF-4 under the CF conventions: QUANTITY(level, wavenumber), and the state of each level.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netcdf.h>
 #include <marfa/sdk/writer.hpp>
 

@@ -1,5 +1,5 @@
 // The Fortran MARFA's PT-tables: a file for each level, a record for each 10 cm-1.
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/sdk/writer.hpp>
 
 #include <algorithm>

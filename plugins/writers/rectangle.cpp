@@ -1,6 +1,6 @@
 #include "writers/rectangle.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -1,6 +1,6 @@
 // A table of text: the wavenumber, then a column for each level. Tiles come in any order and a row
 // needs every level, so they wait in a scratch file and the rows are made at the end.
-#include <fmt/format.h>  // clang cannot link format_to from a libfmt that gcc built
+#include <fmt/format.h>
 #include <marfa/sdk/writer.hpp>
 
 #include <algorithm>

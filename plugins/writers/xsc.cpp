@@ -1,6 +1,6 @@
 // HITRAN's cross-section format: for each level, a header of 100 characters and rows of ten values.
 // All widths are fixed, so a tile goes straight to its place.
-#include <fmt/format.h>  // clang cannot link format_to from a libfmt that gcc built
+#include <fmt/format.h>
 #include <marfa/sdk/writer.hpp>
 
 #include <algorithm>

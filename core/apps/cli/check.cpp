@@ -2,7 +2,7 @@
 #include "signals.hpp"
 #include "sweep.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::cli {
 namespace {

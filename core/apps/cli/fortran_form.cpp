@@ -7,7 +7,7 @@
 #include <marfa/plugins.hpp>
 #include <marfa/run.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <strings.h>
 #include <unistd.h>
 

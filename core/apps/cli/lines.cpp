@@ -5,6 +5,7 @@
 #include <marfa/line_files.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <unistd.h>
 
 #include <chrono>

@@ -3,7 +3,7 @@
 
 #include <marfa/plugins.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <unistd.h>
 

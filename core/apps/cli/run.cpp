@@ -5,7 +5,7 @@
 
 #include <marfa/threads.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdlib>
 

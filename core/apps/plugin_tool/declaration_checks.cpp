@@ -5,7 +5,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/host/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

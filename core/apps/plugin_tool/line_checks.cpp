@@ -5,7 +5,7 @@
 #include "kernel/spectroscopy/breakpoints.hpp"
 #include "kernel/sum/line_sum.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

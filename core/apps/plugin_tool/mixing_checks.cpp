@@ -7,7 +7,7 @@
 
 #include <marfa/abi/line_mixing.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

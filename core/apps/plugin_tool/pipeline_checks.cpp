@@ -3,7 +3,7 @@
 
 #include <marfa/abi/instrument.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -7,7 +7,7 @@
 
 #include <marfa/api.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,7 +1,7 @@
 // A line shape's area, and its fast forms against its plain one.
 #include "line_checks.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -10,7 +10,7 @@
 #include "kernel/host/library.hpp"
 #include "kernel/host/services.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <sys/resource.h>
 #include <sys/wait.h>

@@ -7,7 +7,7 @@
 
 #include <marfa/config.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 #include <fstream>

@@ -6,7 +6,7 @@
 #include <marfa/line_files.hpp>
 #include <marfa/plugins.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 #include <set>

@@ -4,7 +4,7 @@
 
 #include <marfa/api.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <httplib.h>
 #include <strings.h>
 

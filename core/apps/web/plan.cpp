@@ -5,7 +5,7 @@
 #include <marfa/config.hpp>
 #include <marfa/wavenumber.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::web {
 namespace {

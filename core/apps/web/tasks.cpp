@@ -8,6 +8,7 @@
 #include <marfa/results/plot.hpp>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <sys/resource.h>
 
 #include <filesystem>

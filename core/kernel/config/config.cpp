@@ -4,7 +4,7 @@
 #include "kernel/config/node.hpp"
 #include "kernel/io/input_stream.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <charconv>

@@ -6,7 +6,7 @@
 #include "kernel/config/regions.hpp"
 #include "kernel/config/slots.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

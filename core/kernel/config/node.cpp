@@ -3,7 +3,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

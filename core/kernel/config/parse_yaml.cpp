@@ -1,7 +1,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/config/node.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>

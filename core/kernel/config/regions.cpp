@@ -4,7 +4,7 @@
 #include "kernel/base/units.hpp"
 #include "kernel/config/slots.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

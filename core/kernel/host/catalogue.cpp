@@ -6,7 +6,7 @@
 
 #include <marfa/abi/writer.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdlib>

@@ -4,7 +4,7 @@
 #include "kernel/host/kinds.hpp"
 #include "kernel/host/options.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <filesystem>

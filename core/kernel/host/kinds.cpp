@@ -5,7 +5,7 @@
 #include <marfa/abi.h>
 #include <marfa/abi/shape_factor.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <span>

@@ -3,7 +3,7 @@
 #include "kernel/base/system.hpp"
 #include "kernel/host/kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #define BOOST_DLL_USE_STD_FS  // so that no Boost library is loaded at start-up
 #include <boost/dll/shared_library.hpp>

@@ -3,7 +3,7 @@
 #include "kernel/config/paths.hpp"
 #include "kernel/host/kinds.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -4,7 +4,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/io/packing.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <random>

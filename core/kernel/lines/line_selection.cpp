@@ -6,7 +6,7 @@
 #include <marfa/sdk/constants.hpp>
 #include <marfa/sdk/lines.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <bit>

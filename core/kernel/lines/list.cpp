@@ -4,7 +4,7 @@
 #include "kernel/lines/folders.hpp"
 #include "kernel/lines/warnings.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::lines {
 namespace {

@@ -1,6 +1,6 @@
 #include "kernel/lines/overlaps.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <numeric>

@@ -2,7 +2,7 @@
 
 #include "kernel/base/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::lines {
 namespace {

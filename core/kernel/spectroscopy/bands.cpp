@@ -8,7 +8,7 @@
 
 #include <marfa/sdk/line_mixing.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numbers>

@@ -11,7 +11,7 @@
 #include <marfa/sdk/error.hpp>
 #include <marfa/sdk/lines.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

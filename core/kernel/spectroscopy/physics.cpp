@@ -7,7 +7,7 @@
 #include <marfa/abi/tips.h>
 #include <marfa/sdk/constants.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

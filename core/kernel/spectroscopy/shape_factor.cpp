@@ -2,7 +2,7 @@
 
 #include "kernel/multigrid/line_model.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

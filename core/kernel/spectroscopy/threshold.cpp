@@ -5,7 +5,7 @@
 #include "kernel/multigrid/direct.hpp"
 #include "kernel/spectroscopy/level_lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -2,7 +2,7 @@
 
 #include "kernel/spectroscopy/level_lines.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

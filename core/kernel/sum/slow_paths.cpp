@@ -1,7 +1,7 @@
 #include "kernel/spectroscopy/level_lines.hpp"
 #include "kernel/sum/line_sum.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <map>

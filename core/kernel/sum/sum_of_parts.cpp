@@ -8,7 +8,7 @@
 
 #include <marfa/api.hpp>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <deque>

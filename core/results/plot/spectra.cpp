@@ -2,7 +2,7 @@
 #include "colours.hpp"
 #include "figure.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace marfa::results {
 namespace plot {

@@ -1,7 +1,7 @@
 // cairo's own SVG turns text into outlines, which nobody can search or edit.
 #include "canvas.hpp"
 
-#include <fmt/format.h>  // clang cannot link format_to from a libfmt that gcc built
+#include <fmt/format.h>
 
 namespace marfa::results::plot {
 namespace {

@@ -1,6 +1,7 @@
 #include "shared.hpp"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

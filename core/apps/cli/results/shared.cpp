@@ -1,6 +1,6 @@
 #include "shared.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <marfa/output.hpp>
 #include <marfa/wavenumber.hpp>
 

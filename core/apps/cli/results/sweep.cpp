@@ -1,7 +1,7 @@
 #include "shared.hpp"
 #include "sweep_results.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 
