@@ -1,4 +1,4 @@
-"""The sum of docs/physics.md, line by line in double precision: what marfa's results are held to.
+"""The sum of docs/physics/absorption.md, line by line in double precision: the right answer.
 
 It uses none of marfa's code or data. Masses and partition sums are those of hitran-api, and the
 Voigt profile is SciPy's.

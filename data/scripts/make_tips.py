@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Writes data/tips/tipsYEAR.bin from the package hitran-api. docs/formats.md has the layout."""
+"""Writes data/tips/tipsYEAR.bin from the package hitran-api.
+
+docs/reference/formats.md has the layout.
+"""
 
 import struct
 from pathlib import Path

@@ -1,4 +1,5 @@
-// Line mixing of CO2 by the energy-corrected sudden approximation. docs/dense_co2.md has the model.
+// Line mixing of CO2 by the energy-corrected sudden approximation. docs/physics/dense_co2.md has
+// the model.
 #include "line_mixing/equivalent_lines.hpp"
 #include "line_mixing/relaxation.hpp"
 

@@ -1,4 +1,5 @@
-// The partition sums of one TIPS edition, from data/tips. docs/formats.md has the file's layout.
+// The partition sums of one TIPS edition, from data/tips. docs/reference/formats.md has the file's
+// layout.
 #pragma once
 
 #include <marfa/sdk/context.hpp>

@@ -1,4 +1,4 @@
-"""The line mixing of docs/dense_co2.md in plain Python, and bands to try it on.
+"""The line mixing of docs/physics/dense_co2.md in plain Python, and bands to try it on.
 
 It shares nothing with the plugin: Wigner's symbols are Racah's sums in whole numbers, the matrix is
 not symmetrised, its eigenvectors are LAPACK's, and the profile is SciPy's.

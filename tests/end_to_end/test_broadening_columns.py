@@ -42,7 +42,7 @@ def write_csv(path, lines):
 
 
 def lorentz_sum(lines, grid, x):
-    """The formulas of docs/physics.md."""
+    """The formulas of docs/physics/absorption.md."""
     ratio, warming = 296 / TEMPERATURE, TEMPERATURE - 296
     extra = {name: lines.get(name, np.nan * lines["nu"]) for name in NAMES}
     n_self = np.where(np.isnan(extra["n_self"]), lines["n_air"], extra["n_self"])

@@ -1,4 +1,4 @@
-"""The quantities of docs/transfer.md through sweeps, Python, export and the web server."""
+"""The quantities of docs/how-to/transfer.md through sweeps, Python, export and the web server."""
 
 import astropy.units as u
 import numpy as np

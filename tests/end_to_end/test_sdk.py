@@ -159,7 +159,7 @@ def test_the_examples_in_each_language_give_a_lorentz_profile(marfa, prefix):
 
 def test_the_tutorial_works_as_written(prefix, tmp_path):
     """Runs its `sh` blocks. What its `text` blocks show must be in the output."""
-    tutorial = (ROOT / "docs/plugins.md").read_text().split("\n## ")[1]
+    tutorial = (ROOT / "docs/how-to/plugins.md").read_text().split("\n## ")[1]
     blocks = re.findall(r"^```(\w+)\n(.*?)^```", tutorial, re.MULTILINE | re.DOTALL)
     script = "".join(text for language, text in blocks if language == "sh")
     output = shell(script.replace(" && ", "\n"), tmp_path, prefix)
@@ -239,5 +239,7 @@ def test_the_debian_package_runs_when_unpacked_and_names_its_dependencies(tmp_pa
 
 def test_the_abi_reference_lists_every_interface():
     headers = "".join(path.read_text() for path in (ROOT / "sdk/include/marfa/abi").glob("*.h"))
-    listed = re.findall(r"^\| `(marfa\.\w+/\d+)`", (ROOT / "docs/abi.md").read_text(), re.MULTILINE)
+    listed = re.findall(
+        r"^\| `(marfa\.\w+/\d+)`", (ROOT / "docs/reference/abi.md").read_text(), re.MULTILINE
+    )
     assert set(listed) == set(re.findall(r'#define \w+ "(marfa\.\w+/\d+)"', headers))

@@ -191,7 +191,9 @@ def test_the_oldest_results_make_room_and_uploads_stay(tmp_path):
 
 
 def test_the_manual_states_every_limit_with_its_default(tmp_path):
-    stated = re.findall(r"^\| `(\w+)` \| (\d[\d,]*) \|", (ROOT / "docs/web.md").read_text(), re.M)
+    stated = re.findall(
+        r"^\| `(\w+)` \| (\d[\d,]*) \|", (ROOT / "docs/how-to/web.md").read_text(), re.M
+    )
     with Server(tmp_path) as server:
         limits = server.get("catalogue")["limits"]
     assert {name: int(value.replace(",", "")) for name, value in stated} == limits

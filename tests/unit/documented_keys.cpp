@@ -8,8 +8,9 @@
 
 TEST_CASE("the manual has a row for every key, with its default") {
     std::ostringstream page;
-    page
-        << std::ifstream(std::filesystem::path(MARFA_SOURCE_DIR) / "docs/configuration.md").rdbuf();
+    page << std::ifstream(std::filesystem::path(MARFA_SOURCE_DIR) /
+                          "docs/reference/configuration.md")
+                .rdbuf();
     for (const marfa::ConfigKey& key : marfa::config_keys()) {
         std::string row = "| `" + std::string(key.name) + "` | ";
         if (key.required) {

@@ -1,4 +1,4 @@
-// The shapes of the API's JSON, which docs/web.md describes, and of the page's state.
+// The shapes of the API's JSON, which docs/how-to/web.md describes, and of the page's state.
 
 export type Value = string | number | boolean | Value[] | { [key: string]: Value };
 export type Values = { [key: string]: Value };
