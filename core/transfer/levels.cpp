@@ -1,6 +1,8 @@
 #include "transfer/levels.hpp"
 
 #include "kernel/base/units.hpp"
+#include "kernel/config/listed_levels.hpp"
+#include "kernel/config/slots.hpp"
 
 #include <marfa/abi/atmosphere.h>
 
@@ -85,36 +87,86 @@ struct Profile {
     }
 };
 
-}  // namespace
-
-Levels load_levels(host::Host& host, const config::Gas& gas) {
-    const auto with_own_amount = [&](std::vector<marfa_level> levels) {
-        for (std::size_t i = 0; gas.mixing_ratio && i < levels.size(); ++i) {
-            levels[i].mixing_ratio = *gas.mixing_ratio;
-            levels[i] = completed_level(levels[i]);
-        }
-        return levels;
-    };
-    if (!gas.atmosphere) {
-        return {with_own_amount(gas.conditions.levels), gas.conditions.resolved};
-    }
-    io::InputStream stream(gas.atmosphere->path);
-    const host::Choice reader =
-        host.choose(*gas.atmosphere, gas.mixing_ratio ? 0 : gas.molecule, &stream);
-    Profile profile{stream.path()};
+std::vector<marfa_level> read_levels(const host::Choice& reader, const marfa_stream& stream,
+                                     const std::string& path) {
+    Profile profile{path};
     const marfa_level_sink sink{
         &profile, [](const marfa_level_sink* self, const marfa_level* level, std::uint64_t line,
                      marfa_error* error) {
             return sdk::guarded(
                 error, [&] { static_cast<Profile*>(self->host_data)->append(*level, line); });
         }};
-    reader.instance->call(reader.instance->find<marfa_atmosphere>(MARFA_ATMOSPHERE)->read,
-                          &stream.abi(), &sink);
+    reader.instance->call(reader.instance->find<marfa_atmosphere>(MARFA_ATMOSPHERE)->read, &stream,
+                          &sink);
     if (profile.levels.empty()) {
-        throw BadInput(stream.path() + " holds no levels");
+        throw BadInput(path + " holds no levels");
     }
+    return std::move(profile.levels);
+}
+
+Levels from_file(host::Host& host, const config::Slot& slot, int molecule) {
+    io::InputStream stream(slot.path);
+    const host::Choice reader = host.choose(slot, molecule, &stream);
+    Levels levels{read_levels(reader, stream.abi(), stream.path()), reader.resolved};
     host.services().finish_input(stream);
-    return {with_own_amount(std::move(profile.levels)), reader.resolved};
+    return levels;
+}
+
+/// Reading it consumes `text`.
+marfa_stream stream_of(std::string_view& text, const char* name) {
+    return {&text, name,
+            [](const marfa_stream* self, void* buffer, std::size_t capacity, std::size_t* size,
+               marfa_error* error) {
+                return sdk::guarded(error, [&] {
+                    auto& rest = *static_cast<std::string_view*>(self->host_data);
+                    *size = rest.copy(static_cast<char*>(buffer), capacity);
+                    rest.remove_prefix(*size);
+                });
+            },
+            [](const marfa_stream* self, std::size_t capacity, const char** data, std::size_t* size,
+               marfa_error* error) {
+                return sdk::guarded(error, [&] {
+                    const auto& rest = *static_cast<const std::string_view*>(self->host_data);
+                    *data = rest.data();
+                    *size = std::min(capacity, rest.size());
+                });
+            }};
+}
+
+Levels from_list(host::Host& host, config::Slot slot, int molecule) {
+    const config::Node list = *config::take(slot.options, "levels");
+    const config::LevelTable table(list);
+    const host::Choice reader = host.choose(slot, molecule, nullptr);
+    Levels levels{{}, reader.resolved};
+    config::take(levels.resolved, "path");
+    levels.resolved.add("levels", table.resolved());
+    const std::string csv = table.csv();
+    std::string_view unread = csv;
+    try {
+        levels.levels = read_levels(reader, stream_of(unread, slot.path.c_str()), slot.path);
+    } catch (const BadInput& error) {
+        table.refuse(error.what());
+    }
+    if (levels.levels.size() != table.size()) {  // a file may have rows that are no levels
+        table.refuse(fmt::format("only {} of its {} rows can be read as levels",
+                                 levels.levels.size(), table.size()));
+    }
+    return levels;
+}
+
+}  // namespace
+
+Levels load_levels(host::Host& host, const config::Gas& gas) {
+    const int molecule = gas.mixing_ratio ? 0 : gas.molecule;
+    Levels found = !gas.atmosphere ? Levels{gas.conditions.levels, gas.conditions.resolved}
+                   : gas.atmosphere->path == config::listed_levels
+                       ? from_list(host, *gas.atmosphere, molecule)
+                       : from_file(host, *gas.atmosphere, molecule);
+    for (std::size_t i = 0; gas.mixing_ratio && i < found.levels.size(); ++i) {
+        found.levels[i].mixing_ratio = *gas.mixing_ratio;
+        found.levels[i] = completed_level(found.levels[i]);
+    }
+    return found;
 }
 
 void warn_of_levels(host::Services& services, const config::Description& description,

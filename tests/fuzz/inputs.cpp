@@ -5,6 +5,7 @@
 #include "kernel/base/parallel.hpp"
 #include "kernel/base/system.hpp"
 #include "kernel/base/units.hpp"
+#include "kernel/config/listed_levels.hpp"
 #include "kernel/io/journal.hpp"
 #include "kernel/io/manifest.hpp"
 #include "kernel/io/packing.hpp"
@@ -232,6 +233,9 @@ void check_config(const Config& config) {
     for (const config::Gas& gas : run.gases) {
         spectroscopy::choose_physics(kernel().host, gas);
         transfer::choose_gas_plugins(kernel().host, gas);
+        if (gas.atmosphere && gas.atmosphere->path == config::listed_levels) {
+            transfer::load_levels(kernel().host, gas);
+        }
     }
     if (run.instrument) {
         read_instrument(run);
