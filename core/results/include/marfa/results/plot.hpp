@@ -21,6 +21,9 @@ struct PlotOptions {
     double height = 4.2;
     double dpi = 300;  // of a PNG
     Log log = {};      // told what the figure cannot show
+
+    enum class Unit { wavenumber, micrometre, nanometre };  // wavelengths are in vacuum
+    Unit axis = Unit::wavenumber;
 };
 
 struct Curve {
@@ -28,6 +31,13 @@ struct Curve {
     std::size_t level = 0;  // index
     std::string name = {};  // of the result in the legend; by default what sets it apart
 };
+
+/// The indices of a few levels that show the spectrum on one scale, or of all if there are few.
+MARFA_API std::vector<std::size_t> telling_levels(const Result& result, const PlotOptions& options);
+
+/// The indices of the levels nearest to these heights, in km.
+MARFA_API std::vector<std::size_t> levels_at(const Description& description,
+                                             std::span<const double> heights);
 
 MARFA_API std::string plot_spectra(std::span<const Curve> curves, const PlotOptions& options);
 
