@@ -1,5 +1,6 @@
 #include "run/composition.hpp"
 
+#include "kernel/config/listed_levels.hpp"
 #include "kernel/spectroscopy/composition.hpp"
 #include "run/plan.hpp"
 
@@ -27,7 +28,8 @@ Amounts amounts_of(int molecule, const char* formula, std::span<const marfa_leve
 /// Asks the atmosphere's reader for each common gas.
 std::vector<Amounts> read_common_gases(const Plan& plan, config::Gas gas,
                                        const RunOptions& options) {
-    if (!gas.atmosphere || !std::filesystem::is_regular_file(gas.atmosphere->path)) {
+    if (!gas.atmosphere || (gas.atmosphere->path != config::listed_levels &&
+                            !std::filesystem::is_regular_file(gas.atmosphere->path))) {
         return {};
     }
     host::Services quiet({});  // the run has had the file's messages

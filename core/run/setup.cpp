@@ -2,6 +2,7 @@
 
 #include "kernel/base/parallel.hpp"
 #include "kernel/base/text.hpp"
+#include "kernel/config/listed_levels.hpp"
 #include "kernel/config/paths.hpp"
 #include "run/kept_lines.hpp"
 
@@ -29,7 +30,23 @@ void append_node(std::string& key, const config::Node& node) {
     key += ';';
 }
 
-/// Every key counts but `conditions`, so a new one is safe without a word here.
+/// Every key counts but those that give the levels, which each run finds afresh. So a new key is
+/// safe without a word here.
+void append_keys(std::string& key, const config::Node& map) {
+    for (const config::Node& item : map.items) {
+        if (same_name(item.key, "species")) {
+            for (const config::Node& gas : item.as_list()) {
+                append_keys(key += '{', gas);
+                key += '}';
+            }
+        } else if (same_name(item.key, "atmosphere") && config::read_listed_levels(item)) {
+            append_text(key, config::listed_levels);  // its reader is in the record
+        } else if (!same_name(item.key, "conditions") && !same_name(item.key, "mixing_ratio")) {
+            append_node(key, item);
+        }
+    }
+}
+
 std::string key_of(const config::Node& root, const RunOptions& options) {
     std::string key;
     const char* plugin_path = std::getenv("MARFA_PLUGIN_PATH");
@@ -38,11 +55,7 @@ std::string key_of(const config::Node& root, const RunOptions& options) {
     append_text(key, plugin_path != nullptr ? plugin_path : "");
     append_text(key, std::filesystem::current_path(ignored).native());
     append_text(key, root.place.source->folder);
-    for (const config::Node& item : root.items) {
-        if (!same_name(item.key, "conditions")) {
-            append_node(key, item);
-        }
-    }
+    append_keys(key, root);
     return key;
 }
 
