@@ -1,6 +1,6 @@
 pkg_check_modules(cerf REQUIRED IMPORTED_TARGET libcerf)
 
-add_library(voigt_family STATIC voigt_family.cpp)
+add_library(voigt_family STATIC voigt_family.cpp voigt_derivative.cpp)
 target_link_libraries(voigt_family PUBLIC marfa::sdk PRIVATE marfa_simd PkgConfig::cerf)
 
 foreach(name voigt lorentz doppler)

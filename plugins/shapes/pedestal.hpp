@@ -62,12 +62,28 @@ public:
         }
     }
 
+    void differentiate(const sdk::Rows<State>& rows, const sdk::LineChanges& changes,
+                       const float* offsets,
+                       float* values) const requires std::derived_from<Shape, VoigtFamily> {
+        Shape::differentiate(rows, changes, offsets, values);
+        // A pedestal is the line at a fixed offset, so the centre plays no part in it.
+        const std::array<double, batch> unmoved{};
+        for (std::size_t first = 0; pedestal_.is_on() && first < rows.count; first += batch) {
+            sdk::LineChanges some = changes;
+            some.strength += first;
+            some.centre = unmoved.data();
+            add_heights(rows, first, -1, values, [&](const auto& own, auto... arguments) {
+                Shape::differentiate(own, some, arguments...);
+            });
+        }
+    }
+
     [[nodiscard]] std::uint32_t term_flags() const { return pedestal_.term_flags(); }
 
     void magnitudes(const sdk::Rows<State>& rows, const double* offsets, double* values) const {
         Shape::evaluate(rows, offsets, values);
         if (pedestal_.is_on()) {
-            add_pedestals(rows, 1.0, values);
+            add_pedestals(rows, 1, values);
         }
     }
 
@@ -102,19 +118,27 @@ private:
     static constexpr std::size_t batch = 32;
     static constexpr std::size_t shortest_row = 8;
 
-    void add_pedestals(const sdk::Rows<State>& rows, double sign, double* values) const {
-        std::array<double, batch * shortest_row> edges;
-        std::array<double, batch * shortest_row> heights;
-        edges.fill(pedestal_.cutoff());
-        for (std::size_t first = 0; first < rows.count; first += batch) {
-            const std::size_t count = std::min(batch, rows.count - first);
-            Shape::evaluate(sdk::Rows<State>{{rows.states, rows.line + first, count, shortest_row}},
-                            edges.data(), heights.data());
-            for (std::size_t row = 0; row < count; ++row) {
-                for (std::size_t i = 0; i < rows.length; ++i) {
-                    *values++ += sign * heights[row * shortest_row];
-                }
+    /// Adds `sign` times what `evaluate` gives at the cut-off, to a batch of rows from `first` on.
+    template <class Real, class Evaluate>
+    void add_heights(const sdk::Rows<State>& rows, std::size_t first, int sign, Real* values,
+                     const Evaluate& evaluate) const {
+        std::array<Real, batch * shortest_row> edges, heights;
+        edges.fill(static_cast<Real>(pedestal_.cutoff()));
+        const std::size_t count = std::min(batch, rows.count - first);
+        evaluate(sdk::Rows<State>{{rows.states, rows.line + first, count, shortest_row}},
+                 edges.data(), heights.data());
+        values += first * rows.length;
+        for (std::size_t row = 0; row < count; ++row) {
+            for (std::size_t i = 0; i < rows.length; ++i) {
+                *values++ += static_cast<Real>(sign) * heights[row * shortest_row];
             }
+        }
+    }
+
+    void add_pedestals(const sdk::Rows<State>& rows, int sign, double* values) const {
+        for (std::size_t first = 0; first < rows.count; first += batch) {
+            add_heights(rows, first, sign, values,
+                        [](auto... arguments) { Shape::evaluate(arguments...); });
         }
     }
 

@@ -16,23 +16,17 @@
 #define HWY_TARGET_INCLUDE "shapes/voigt_family.cpp"
 #include <hwy/foreach_target.h>
 
-#include <hwy/highway.h>
+#include "shapes/voigt_forms-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace marfa::shapes::HWY_NAMESPACE {
 
-namespace hn = hwy::HWY_NAMESPACE;
 using std::numbers::inv_pi;
 using std::numbers::inv_sqrtpi;
 
 // In x^2 + y^2:
 constexpr float far_from = 866;
 constexpr float middle_from = 140;
-
-template <class D>
-HWY_INLINE hn::Vec<D> constant(D d, double value) {
-    return Set(d, static_cast<float>(value));
-}
 
 /// The profile by two terms of the asymptotic series: within 5e-6 beyond far_from. It takes widths
 /// in cm-1, so it holds with no Doppler width at all. `inverse` is 1 / (offset^2 + lorentz^2).
@@ -54,18 +48,6 @@ HWY_INLINE V middle_profile(D d, V inverse, V lorentz, V doppler) {
                MulAdd(MulAdd(third, spread, second), spread, Set(d, 1)));
 }
 
-/// A Gauss-Hermite rule, by its pairs of opposite nodes.
-struct NodePair {
-    double node_squared;
-    double weight;  // of both, with the rule's weights summing to 1
-};
-
-/// Within 5e-6 at any x, from y = 2.3 on. From numpy.polynomial.hermite.hermgauss(8).
-constexpr std::array<NodePair, 4> eight_nodes{{{0.14530352150331707, 0.746024515358155},
-                                               {1.3390972881263614, 0.234479815323518},
-                                               {3.9269635013582875, 0.019270440241576526},
-                                               {8.588635689012035, 0.0002252290767507358}}};
-
 /// The profile as a weighted sum of shifted Lorentzians, over one denominator. The arguments are
 /// those of far_profile, so that no power of a large x can overflow.
 template <class D, class V = hn::Vec<D>>
@@ -83,35 +65,6 @@ HWY_INLINE V hermite_profile(D d, V offset, V inverse, V lorentz, V doppler) {
         below = i == 0 ? bottom : Mul(below, bottom);
     }
     return Mul(Mul(Mul(lorentz, constant(d, inv_pi)), inverse), Div(above, below));
-}
-
-/// Horner's rule, for coefficients by rising power.
-template <std::size_t count, class D, class V = hn::Vec<D>>
-HWY_INLINE V polynomial(D d, const float* coefficients, V x) {
-    V sum = Set(d, coefficients[count - 1]);
-    for (std::size_t power = count - 1; power-- > 0;) {
-        sum = MulAdd(sum, x, Set(d, coefficients[power]));
-    }
-    return sum;
-}
-
-/// 2^-z for z from 0 to 127, where it becomes 0. By Taylor's series, within 2e-7.
-template <class D, class V = hn::Vec<D>>
-HWY_INLINE V halved_times(D d, V z) {
-    static constexpr auto series = [] {
-        std::array<float, 7> terms{};
-        double term = 1;
-        for (std::size_t power = 0; power < terms.size(); ++power) {
-            terms[power] = static_cast<float>(term);
-            term *= std::numbers::ln2 / static_cast<double>(power + 1);
-        }
-        return terms;
-    }();
-    // Subtracting from this rounds z, and leaves the exponent's bits at the low end.
-    const V rounder = Set(d, 0x1.8p23F + 127);
-    const V rounded = Sub(rounder, z);
-    const V whole = BitCast(d, hn::ShiftLeft<23>(BitCast(hn::RebindToUnsigned<D>(), rounded)));
-    return Mul(whole, polynomial<series.size()>(d, series.data(), Sub(Sub(rounder, rounded), z)));
 }
 
 /// The polynomials of voigt_fit.hpp for one line, scaled to give its profile.
@@ -144,14 +97,10 @@ HWY_INLINE void fit_line(const VoigtLine& line, FittedLine& fitted) {
 template <class D, class V = hn::Vec<D>>
 HWY_INLINE V fitted_profile(D d, const FittedLine& line, V offset) {
     using namespace voigt_fit;
-    const V root_z = Mul(offset, Set(d, line.to_root_z));
-    const V z = Mul(root_z, root_z);
-    const V t = Div(Set(d, 1), Add(z, Set(d, bend)));
-    const V s = NegMulAdd(t, Set(d, 2 * bend), Set(d, 1));
-    const V tail = Mul(t, polynomial<tail_terms>(d, line.coefficients.data(), s));
-    const V bounded = Min(z, Set(d, 127));
-    return MulAdd(halved_times(d, bounded),
-                  polynomial<gaussian_terms>(d, &line.coefficients[tail_terms], bounded), tail);
+    const FitVariables<D> at(d, Mul(offset, Set(d, line.to_root_z)));
+    return MulAdd(halved_times(d, at.z),
+                  polynomial<gaussian_terms>(d, &line.coefficients[tail_terms], at.z),
+                  Mul(at.t, polynomial<tail_terms>(d, line.coefficients.data(), at.s)));
 }
 
 HWY_INLINE bool is_narrow(const VoigtLine& line) {

@@ -34,6 +34,10 @@ public:
     static void evaluate_lowered(const sdk::Rows<State>& rows, const float* offsets, float cutoff,
                                  float* values);
 
+    /// Within 3e-4 of its own magnitude plus the profile.
+    static void differentiate(const sdk::Rows<State>& rows, const sdk::LineChanges& changes,
+                              const float* offsets, float* values);
+
     /// Minus each line's value at `cutoff`, within 5e-6.
     static void expand_pedestals(std::span<const State> lines, double cutoff, float* coefficients);
 

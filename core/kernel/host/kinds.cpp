@@ -59,6 +59,7 @@ bool has_profile_callbacks(const marfa_plugin& plugin) {
     using Terms = marfa_shape_terms;
     return is_whole(plugin, MARFA_SHAPE, &marfa_shape::prepare, &marfa_shape::evaluate) &&
            is_whole(plugin, MARFA_SHAPE_SINGLE, &marfa_shape_single::evaluate) &&
+           is_whole(plugin, MARFA_SHAPE_DERIVATIVE, &marfa_shape_derivative::evaluate) &&
            is_whole(plugin, MARFA_SHAPE_WINGS, &Wings::powers, &Wings::expand) &&
            is_whole(plugin, MARFA_SHAPE_TERMS, &Terms::flags, &Terms::magnitudes) &&
            is_whole(plugin, MARFA_SHAPE_LINE_BREAKPOINTS, &marfa_shape_line_breakpoints::list);

@@ -4,6 +4,7 @@
 #include "kernel/multigrid/line_model.hpp"
 
 #include <cmath>
+#include <limits>
 #include <span>
 #include <vector>
 
@@ -14,6 +15,14 @@ inline constexpr double promised_error = 1e-4;
 
 /// ...where the sum of magnitudes is at least this, in cm2/molecule.
 inline constexpr double smallest_promised = 1e-37;
+
+/// A derivative's is so many times that, relative to |derivative| + value / variable.
+inline constexpr double derivative_widening = 10;
+
+/// What a derivative's magnitude counts as at the least, since floats end where they do.
+inline double least_magnitude(double factor) {
+    return 2 * std::numeric_limits<float>::min() / promised_error / std::min(1.0, factor);
+}
 
 struct DirectSum {
     double value = 0;

@@ -62,9 +62,11 @@ public:
         bool shape_has_breakpoints = false;  // single-precision offsets could miss their side
         bool has_line_breakpoints = false;   // rules out single precision and a wing series
         bool has_signed_terms = false;
+        bool is_derivative = false;  // signed, and promised nothing beyond single precision's range
         bool has_chi = false;
         bool has_single_precision = false;            // if not, it is emulated, at a cost
         std::optional<std::vector<int>> wing_powers;  // if the shape has a wing series
+        bool needs_fitted_wings = false;              // then the series gives only its limits
         double wing_unit = 0;                         // cm-1
         std::optional<marfa_voigt_bounds> bounds;     // without them, no batch has `chosen`
     };
@@ -95,6 +97,16 @@ public:
                          const LineOutlines& /*out*/) const {}
     /// With has_line_breakpoints: appends those of one line, in any order.
     virtual void add_line_breakpoints(const void* /*state*/, std::vector<double>& /*to*/) const {}
+
+protected:
+    /// Single precision, by way of double.
+    void emulate_single(const marfa_rows& rows, const float* offsets, float* values) const {
+        const std::vector<double> wide_offsets(offsets, offsets + rows.count * rows.length);
+        std::vector<double> wide_values(wide_offsets.size());
+        shape(rows, wide_offsets.data(), wide_values.data());
+        std::ranges::transform(wide_values, values,
+                               [](double value) { return static_cast<float>(value); });
+    }
 };
 
 }  // namespace marfa::multigrid

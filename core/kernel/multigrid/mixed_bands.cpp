@@ -18,7 +18,7 @@ namespace {
 // From 3 half-widths of a cell away, 16 nodes give a line to 1e-11.
 constexpr std::size_t band_node_count = 16;
 constexpr double least_distance = 3;
-constexpr double points_in_leaf = 32;
+constexpr std::size_t points_in_leaf = 32;
 constexpr double root_half_width = 0x1p40;  // cm-1
 
 using NodeValues = std::array<double, band_node_count>;
@@ -82,12 +82,16 @@ struct Stretch {
     }
 
     /// Turns the sums into cross-sections.
-    void apply_radiation_factor(double temperature) {
+    void apply_radiation_factor(Radiation radiation) {
         const Doubles d;
-        const auto rate = Set(d, -sdk::second_radiation_constant / temperature);
+        const auto rate = Set(d, -sdk::second_radiation_constant / radiation.temperature);
         for (std::size_t i = 0; i < count; i += Lanes(d)) {
             const auto wavenumber = LoadU(d, &wavenumbers[i]);
-            const auto emission = Expm1(d, Max(Mul(wavenumber, rate), Set(d, -100)));
+            const auto exponent = Max(Mul(wavenumber, rate), Set(d, -100));
+            auto emission = Expm1(d, exponent);
+            if (radiation.is_slope) {
+                emission = Neg(MulAdd(emission, exponent, exponent));
+            }
             const auto factor = Mul(Mul(wavenumber, emission), Set(d, -std::numbers::inv_pi));
             StoreU(Mul(LoadU(d, &sums[i]), factor), d, &sums[i]);
         }
@@ -102,9 +106,9 @@ struct Stretch {
 /// terms cancel most, what is interpolated is the band itself.
 class BandTree {
 public:
-    BandTree(double temperature, double factor, const GridPoints& grid, Index first,
+    BandTree(Radiation radiation, double factor, const GridPoints& grid, Index first,
              std::span<float> values)
-        : temperature_(temperature),
+        : radiation_(radiation),
           factor_(factor),
           grid_(grid),
           points_{first, first + std::ssize(values)},
@@ -183,15 +187,23 @@ private:
                 bands_.push_back(whole);
             }
         }
-        const double step = grid_.listed.empty() ? grid_.axis.step : low / grid_.resolving_power;
-        if ((bands_.size() == band_end && lines_.size() == line_end) ||
-            high - low <= points_in_leaf * step) {
+        if ((bands_.size() == band_end && lines_.size() == line_end) || is_leaf(low, high)) {
             finish(cell, values, band_end, line_end);
         } else {
             descend(cell, values, band_end, line_end);
         }
         bands_.resize(band_end);
         lines_.resize(line_end);
+    }
+
+    /// By the points of the whole grid, so that it does not depend on those asked for.
+    [[nodiscard]] bool is_leaf(double low, double high) const {
+        if (grid_.listed.empty()) {
+            return high - low <= points_in_leaf * grid_.axis.step;
+        }
+        const auto ahead =
+            std::span(std::ranges::upper_bound(grid_.listed, low), grid_.listed.end());
+        return ahead.size() <= points_in_leaf || ahead[points_in_leaf] > high;
     }
 
     void descend(const Cell& cell, const NodeValues& values, std::size_t first_band,
@@ -221,7 +233,7 @@ private:
             for (std::size_t i = first_band; i < bands_.size(); ++i) {
                 stretch_.add_band(*bands_[i].band, least_square);
             }
-            stretch_.apply_radiation_factor(temperature_);
+            stretch_.apply_radiation_factor(radiation_);
             float* out = &values_[static_cast<std::size_t>(first - points_.first)];
             int overflows = 0;
             for (std::size_t i = 0; i < stretch_.count; ++i) {
@@ -262,7 +274,8 @@ private:
         return made;
     }
 
-    double temperature_, factor_;
+    Radiation radiation_;
+    double factor_;
     const GridPoints& grid_;
     PointRange points_;
     std::span<float> values_;
@@ -275,12 +288,12 @@ private:
 
 }  // namespace
 
-bool bands_by_tree(std::span<const MixedBand> bands, double temperature, double factor,
+bool bands_by_tree(std::span<const MixedBand> bands, Radiation radiation, double factor,
                    const GridPoints& grid, Index first, std::span<float> values) {
-    return BandTree(temperature, factor, grid, first, values).add(bands);
+    return BandTree(radiation, factor, grid, first, values).add(bands);
 }
 
-std::vector<double> bands_directly(std::span<const MixedBand> bands, double temperature,
+std::vector<double> bands_directly(std::span<const MixedBand> bands, Radiation radiation,
                                    std::span<const double> wavenumbers) {
     std::vector<double> sums;
     while (sums.size() < wavenumbers.size()) {
@@ -289,7 +302,7 @@ std::vector<double> bands_directly(std::span<const MixedBand> bands, double temp
         for (const MixedBand& band : bands) {
             stretch.add_band(band, [](const ComplexLine&) { return 0.0; });
         }
-        stretch.apply_radiation_factor(temperature);
+        stretch.apply_radiation_factor(radiation);
         sums.insert(sums.end(), stretch.sums.data(), stretch.sums.data() + stretch.count);
     }
     return sums;
@@ -310,15 +323,15 @@ Index GridPoints::first_above(PointRange points, double wavenumber) const {
     return points.first;
 }
 
-bool add_bands(std::span<const MixedBand> bands, double temperature, double factor,
+bool add_bands(std::span<const MixedBand> bands, Radiation radiation, double factor,
                const GridPoints& grid, Index first, std::span<float> values) {
     return values.empty() ||
-           MARFA_DISPATCH(bands_by_tree)(bands, temperature, factor, grid, first, values);
+           MARFA_DISPATCH(bands_by_tree)(bands, radiation, factor, grid, first, values);
 }
 
-std::vector<double> sum_bands_directly(std::span<const MixedBand> bands, double temperature,
+std::vector<double> sum_bands_directly(std::span<const MixedBand> bands, Radiation radiation,
                                        std::span<const double> wavenumbers) {
-    return MARFA_DISPATCH(bands_directly)(bands, temperature, wavenumbers);
+    return MARFA_DISPATCH(bands_directly)(bands, radiation, wavenumbers);
 }
 
 }  // namespace marfa::multigrid

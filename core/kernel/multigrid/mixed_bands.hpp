@@ -1,7 +1,7 @@
 // The sum over bands of equivalent lines, in double precision.
 //
 // A band's terms cancel by many orders in its wing, so it cannot go through the single-precision
-// sum. docs/multigrid.md describes the tree of cells that serves here.
+// sum. docs/physics/multigrid.md describes the tree of cells that serves here.
 #pragma once
 
 #include "kernel/base/interval.hpp"
@@ -25,11 +25,16 @@ struct MixedBand {
     std::vector<ComplexLine> lines = {};
 };
 
-/// The points of a whole grid: those of `axis`, or else those `listed`, at a constant ratio.
+/// The radiation factor, R = nu (1 - exp(-c2 nu / T)), or else T dR/dT.
+struct Radiation {
+    double temperature;  // K
+    bool is_slope = false;
+};
+
+/// The points of a whole grid: those of `axis`, or else those `listed`, which rise.
 struct GridPoints {
     Axis axis;
     std::span<const double> listed = {};
-    double resolving_power = 0;
 
     [[nodiscard]] double at(Index point) const {
         return listed.empty() ? axis.at(point) : listed[static_cast<std::size_t>(point)];
@@ -43,11 +48,11 @@ struct GridPoints {
 /// points from `first` on. What it adds does not depend on which other points come with it. Returns
 /// whether every cross-section is below largest_cross_section. Both functions run on the calling
 /// thread.
-bool add_bands(std::span<const MixedBand> bands, double temperature, double factor,
+bool add_bands(std::span<const MixedBand> bands, Radiation radiation, double factor,
                const GridPoints& grid, Index first, std::span<float> values);
 
 /// The cross-sections from every line at every one of the ascending `wavenumbers`.
-std::vector<double> sum_bands_directly(std::span<const MixedBand> bands, double temperature,
+std::vector<double> sum_bands_directly(std::span<const MixedBand> bands, Radiation radiation,
                                        std::span<const double> wavenumbers);
 
 /// In cm2/molecule.

@@ -103,7 +103,7 @@ private:
 /// The usual case, of one pass in all: tiles are emitted as they are summed.
 void emit_pass(const PanelSum& sum, Summation& summation) {
     summation.prepare(sum.panel.points);
-    if (sum.model.traits().has_signed_terms) {
+    if (sum.model.traits().has_signed_terms && !sum.model.traits().is_derivative) {
         sum_tiles(sum, summation, std::nullopt,
                   [&](Index first, std::span<const float> sums) { emit_scaled(sum, first, sums); });
     } else {

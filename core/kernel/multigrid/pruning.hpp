@@ -1,4 +1,5 @@
-// Finds the lines of a level that cannot matter anywhere. docs/multigrid.md gives the bound.
+// Finds the lines of a level that cannot matter anywhere. docs/physics/multigrid.md gives the
+// bound.
 //
 // Lines are taken in spans. Those left out of a span add less, at every wavenumber, than a small
 // share of what one of the two neighbouring spans adds there: the left one to the left, and the

@@ -1,5 +1,5 @@
 // How much strength in one span of lines a neighbouring span outweighs, at every wavenumber on its
-// side. docs/multigrid.md derives it.
+// side. docs/physics/multigrid.md derives it.
 #pragma once
 
 #include "kernel/multigrid/line_model.hpp"
@@ -31,6 +31,9 @@ public:
     /// does, wherever they are seen from its side. It is 0 if nothing can be shown.
     [[nodiscard]] double strength_covered(const SpanOutline& span,
                                           const SpanOutline& neighbour) const;
+
+    /// Without it, no strength is covered.
+    [[nodiscard]] bool has_positive_chi() const { return std::isfinite(chi_rise_); }
 
 private:
     void measure_chi(const LineModel& model);

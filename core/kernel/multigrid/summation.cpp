@@ -31,15 +31,15 @@ void Summation::plan() {
         return layout_.has_value();
     };
     const WingBasis declared(lines_);
+    const LineModel::Traits& traits = lines_.model->traits();
     const std::optional<Layout> own =
-        lines_.model->traits().wing_powers && lines_.count > 0
+        traits.wing_powers && !traits.needs_fitted_wings && lines_.count > 0
             ? plan_layout(lines_, declared, declared_near_grid(lines_))
             : std::nullopt;
     if (!(own && own->is_plain_near) && lines_.count >= fewest_lines_fitted) {
         for (const int grid : fitted_near_grids(lines_)) {
             const double reach = far_field_reach(lines_, grid);
-            const auto basis = reach < lines_.model->traits().cutoff ? WingBasis::fit(lines_, reach)
-                                                                     : std::nullopt;
+            const auto basis = reach < traits.cutoff ? WingBasis::fit(lines_, reach) : std::nullopt;
             const auto layout = basis ? plan_layout(lines_, *basis, grid) : std::nullopt;
             if (layout && (layout->is_plain_near || !own) && plan_with(*basis, layout)) {
                 basis->expand(lines_);

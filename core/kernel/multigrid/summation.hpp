@@ -1,4 +1,4 @@
-// The multigrid sum of one level. docs/multigrid.md explains the method.
+// The multigrid sum of one level. docs/physics/multigrid.md explains the method.
 #pragma once
 
 #include "kernel/multigrid/far_field.hpp"

@@ -215,10 +215,10 @@ void unscale_sums(std::span<const Real> sums, double smallest, double factor,
 }
 
 /// As whole numbers, the floats that are negative, infinite or NaN are the largest.
-std::uint32_t largest_bits(std::span<const float> values) {
+std::uint32_t largest_bits(std::span<const float> values, std::uint32_t mask) {
     std::uint32_t largest = 0;
     for (const float value : values) {
-        largest = std::max(largest, std::bit_cast<std::uint32_t>(value));
+        largest = std::max(largest, std::bit_cast<std::uint32_t>(value) & mask);
     }
     return largest;
 }
@@ -273,8 +273,12 @@ void unscale(std::span<const double> sums, double smallest, double factor, float
     MARFA_DISPATCH(unscale_sums<double>)(sums, smallest, factor, values);
 }
 
+bool is_finite(std::span<const float> values) {
+    return MARFA_DISPATCH(largest_bits)(values, ~0U >> 1) < std::bit_cast<std::uint32_t>(HUGE_VALF);
+}
+
 bool is_finite_and_not_negative(std::span<const float> values) {
-    return MARFA_DISPATCH(largest_bits)(values) < std::bit_cast<std::uint32_t>(HUGE_VALF);
+    return MARFA_DISPATCH(largest_bits)(values, ~0U) < std::bit_cast<std::uint32_t>(HUGE_VALF);
 }
 
 }  // namespace marfa::multigrid

@@ -87,5 +87,6 @@ void unscale(std::span<const float> sums, double smallest, double factor, float*
 void unscale(std::span<const double> sums, double smallest, double factor, float* values);
 
 bool is_finite_and_not_negative(std::span<const float> values);
+bool is_finite(std::span<const float> values);
 
 }  // namespace marfa::multigrid

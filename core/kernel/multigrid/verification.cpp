@@ -134,7 +134,7 @@ Verification Verifier::compare(const std::function<void(LineRange)>& release) co
 
     Verification result{values.size(), 0, level_, wavenumbers[0]};
     for (std::size_t i = 0; i < values.size(); ++i) {
-        DirectSum exact;
+        DirectSum exact{0, sum_->model.traits().is_derivative ? least_magnitude(sum_->factor) : 0};
         for (const auto& part : sums) {
             exact.value += part[i].value;
             exact.magnitude += part[i].magnitude;

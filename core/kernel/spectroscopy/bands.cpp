@@ -203,8 +203,8 @@ std::vector<std::size_t> Bands::reaching(Interval interval) const {
     return indices;
 }
 
-std::vector<multigrid::MixedBand> Bands::evaluate(std::span<const std::size_t> indices,
-                                                  const GasLevel& gas) const {
+std::vector<Bands::Evaluated> Bands::evaluate_with_notes(std::span<const std::size_t> indices,
+                                                         const GasLevel& gas) const {
     std::vector<Uncoupled> inputs;
     inputs.reserve(indices.size());
     std::vector<marfa_band> views;
@@ -216,15 +216,24 @@ std::vector<multigrid::MixedBand> Bands::evaluate(std::span<const std::size_t> i
     const marfa_mixture mixture = mixture_of(gas);
     plugin_.call(table_of(plugin_).evaluate, &mixture, views.size(), views.data());
 
-    std::vector<multigrid::MixedBand> results;
+    std::vector<Evaluated> results;
     for (std::size_t i = 0; i < inputs.size(); ++i) {
-        results.push_back(completed(bands_[indices[i]], inputs[i].equivalent, gas.level));
+        results.push_back(
+            {completed(bands_[indices[i]], inputs[i].equivalent, gas.level), views[i].note});
     }
+    return results;
+}
+
+std::vector<multigrid::MixedBand> Bands::evaluate(std::span<const std::size_t> indices,
+                                                  const GasLevel& gas) const {
+    std::vector<Evaluated> found = evaluate_with_notes(indices, gas);
+    std::vector<multigrid::MixedBand> results;
     const std::scoped_lock lock(mutex_);
-    evaluations_ += views.size();
-    for (const marfa_band& view : views) {
-        if (view.note != nullptr) {
-            ++notes_[view.note];
+    evaluations_ += found.size();
+    for (Evaluated& each : found) {
+        results.push_back(std::move(each.band));
+        if (each.note != nullptr) {
+            ++notes_[each.note];
         }
     }
     return results;

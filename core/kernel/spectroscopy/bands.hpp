@@ -5,7 +5,7 @@
 #include "kernel/host/services.hpp"
 #include "kernel/lines/line_store.hpp"
 #include "kernel/multigrid/mixed_bands.hpp"
-#include "kernel/spectroscopy/absorber.hpp"
+#include "kernel/spectroscopy/variation.hpp"
 
 #include <marfa/abi/line_mixing.h>
 
@@ -43,6 +43,13 @@ public:
     [[nodiscard]] std::vector<multigrid::MixedBand> evaluate(std::span<const std::size_t> indices,
                                                              const GasLevel& gas) const;
 
+    /// The derivatives of `factor` times the same bands, but for the radiation factor's part,
+    /// in units of Variation::output_size(). Their lines are those of the level and its neighbours,
+    /// weighted. The level's own are put in `own`.
+    [[nodiscard]] std::vector<multigrid::MixedBand> differentiate(
+        std::span<const std::size_t> indices, const GasLevel& gas, double factor,
+        const Variation& variation, std::span<multigrid::MixedBand> own) const;
+
     /// The same band as it would be without mixing.
     [[nodiscard]] multigrid::MixedBand uncoupled(std::size_t index, const GasLevel& gas) const;
 
@@ -54,6 +61,14 @@ private:
     struct Count {
         std::size_t bands = 0, lines = 0;
     };
+
+    struct Evaluated {
+        multigrid::MixedBand band;
+        const char* note;  // the plugin's, or null
+    };
+
+    [[nodiscard]] std::vector<Evaluated> evaluate_with_notes(std::span<const std::size_t> indices,
+                                                             const GasLevel& gas) const;
 
     /// With Doppler widths.
     [[nodiscard]] multigrid::MixedBand completed(const Band& band,

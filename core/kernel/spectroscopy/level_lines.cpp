@@ -114,6 +114,7 @@ LevelLines::LevelLines(const Absorber& absorber, const GasLevel& gas, double low
       gas_(&gas),
       low_(low),
       high_(high),
+      threshold_(absorber.intensity_threshold),
       checks_(checks),
       factor_(factor),
       factored_(factor != nullptr ? absorber.shape->find<marfa_shape_factor>(MARFA_SHAPE_FACTOR)
@@ -237,7 +238,7 @@ void LevelLines::broaden(const marfa_lines& lines, double* half_widths, double* 
 
 void LevelLines::outline(const marfa_lines& lines, const multigrid::LineOutlines& out) const {
     evaluate_intensities(*absorber_, *gas_, lines, out.strength);
-    if (const double threshold = absorber_->intensity_threshold; threshold > 0) {
+    if (const double threshold = threshold_; threshold > 0) {
         std::replace_if(
             out.strength, out.strength + lines.count,
             [threshold](double strength) { return std::abs(strength) < threshold; }, 0);
@@ -303,11 +304,7 @@ void LevelLines::shape(const marfa_rows& rows, const double* offsets, double* va
 void LevelLines::shape(const marfa_rows& rows, const float* offsets, float* values) const {
     const std::size_t count = rows.count * rows.length;
     if (single_ == nullptr) {
-        const std::vector<double> wide_offsets(offsets, offsets + count);
-        std::vector<double> wide_values(count);
-        shape(rows, wide_offsets.data(), wide_values.data());
-        std::ranges::transform(wide_values, values,
-                               [](double value) { return static_cast<float>(value); });
+        emulate_single(rows, offsets, values);
         return;
     }
     absorber_->shape->call(of_shape(single_->evaluate), &rows, offsets, values);

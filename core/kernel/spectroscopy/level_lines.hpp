@@ -18,7 +18,17 @@ namespace marfa::spectroscopy {
 void evaluate_intensities(const Absorber& absorber, const GasLevel& gas, const marfa_lines& lines,
                           double* intensities);
 
-class LevelLines final : public multigrid::LineModel {
+/// What the sum of a gas at a level is made of.
+class GasLines : public multigrid::LineModel {
+public:
+    /// Of the lines prepared so far that lie in the output, cm-1; infinite if there are none.
+    [[nodiscard]] virtual double narrowest_half_width() const = 0;
+
+    /// What their sum must be multiplied by, for a level whose output has that factor.
+    [[nodiscard]] virtual double factor(double of_level) const { return of_level; }
+};
+
+class LevelLines final : public GasLines {
 public:
     /// The multigrid sum needs a search for the breakpoints that a third party's plugin did not
     /// declare. Checking every value that a plugin returns is too slow for a run. It serves to find
@@ -47,8 +57,14 @@ public:
     /// As prepare(batch), and also gives the half-widths that the shape was told, in cm-1.
     void prepare(const multigrid::LineBatch& batch, double* lorentz, double* doppler) const;
 
-    /// Of the lines prepared so far that lie in the output, cm-1; infinite if there are none.
-    [[nodiscard]] double narrowest_half_width() const { return narrowest_; }
+    /// Makes it a neighbour of `other` for a derivative. Its wing series then has the same unit,
+    /// and its lines have no threshold, so that one near it does not seem to leap.
+    void follow(const LevelLines& other) {
+        traits_.wing_unit = other.traits_.wing_unit;
+        threshold_ = 0;
+    }
+
+    [[nodiscard]] double narrowest_half_width() const override { return narrowest_; }
 
 private:
     /// For a value that is not finite. It blames the plugin unless a line or the level is absurd.
@@ -74,6 +90,7 @@ private:
     const GasLevel* gas_;
     double low_;
     double high_;
+    double threshold_;  // cm/molecule
     Checks checks_;
     const ShapeFactor* factor_;
     const marfa_shape_factor* factored_;  // if the simpler shape is in use

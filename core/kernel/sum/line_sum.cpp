@@ -130,7 +130,8 @@ LineSum::LineSum(Job job, const Grid& grid, Workspace& workspace)
     : job_(std::move(job)),
       segments_(plan_segments(
           grid, {job_.absorber.lines.wavenumber, job_.absorber.lines.count}, job_.absorber.cutoff,
-          job_.is_direct ? HUGE_VAL : spectroscopy::factored_above(job_.absorber))),
+          job_.is_direct || job_.is_derivative() ? HUGE_VAL
+                                                 : spectroscopy::factored_above(job_.absorber))),
       workspace_(&workspace) {}
 
 std::vector<Task> LineSum::tasks_of(std::span<const Piece> pieces) const {
@@ -240,7 +241,9 @@ std::vector<Piece> LineSum::divide(std::span<const Piece> pieces, std::size_t wo
 std::uint64_t LineSum::working_memory(std::size_t thread_count) const {
     constexpr auto largest_tile =
         static_cast<std::uint64_t>(multigrid::cell_width(multigrid::Tile::largest_grid));
-    const std::size_t state = job_.absorber.shape->find<marfa_shape>(MARFA_SHAPE)->state_size;
+    const std::size_t own = job_.absorber.shape->find<marfa_shape>(MARFA_SHAPE)->state_size;
+    const std::size_t state =
+        job_.is_derivative() ? spectroscopy::DerivativeLines::state_size_for(own) : own;
     const std::size_t tasks = segments_.size() * segments_[0].panels.size() * job_.levels.size();
     std::uint64_t most = 0, positions = 0;
     for (const Segment& segment : segments_) {

@@ -3,7 +3,7 @@
 
 #include "kernel/lines/line_store.hpp"
 #include "kernel/multigrid/verification.hpp"
-#include "kernel/spectroscopy/absorber.hpp"
+#include "kernel/spectroscopy/variation.hpp"
 #include "kernel/sum/segments.hpp"
 #include "kernel/sum/tiles.hpp"
 
@@ -16,6 +16,20 @@ struct Job {
     bool is_direct = false;                    // the plain sum, in place of the multigrid one
     bool verify = false;                       // compare a sample of points with the direct sum
     std::function<void()> checkpoint = [] {};  // called often, on any thread; throws to stop
+
+    /// By level. With them, the tiles hold the derivative of factor * cross-section.
+    std::vector<spectroscopy::Variation> variations = {};
+
+    [[nodiscard]] double factor(std::size_t level) const {
+        return factors.empty() ? 1 : factors[level];
+    }
+    [[nodiscard]] bool is_derivative() const { return !variations.empty(); }
+
+    /// As Tile::is_ordinary.
+    [[nodiscard]] bool is_ordinary(std::span<const float> values) const {
+        return is_derivative() ? multigrid::is_finite(values)
+                               : multigrid::is_finite_and_not_negative(values);
+    }
 };
 
 /// Working memory, which one sum after another may use.

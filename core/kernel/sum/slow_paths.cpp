@@ -1,6 +1,8 @@
 #include "kernel/spectroscopy/level_lines.hpp"
 #include "kernel/sum/line_sum.hpp"
 
+#include <marfa/abi/shape_derivative.h>
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -12,6 +14,14 @@ std::vector<std::string> LineSum::slow_paths() const {
     constexpr std::size_t most_lines = 4096, most_levels = 100;
     if (job_.is_direct) {
         return {"every line is evaluated at every point, for 'method: direct'"};
+    }
+    if (job_.is_derivative()) {
+        if (job_.absorber.shape->find<marfa_shape_derivative>(MARFA_SHAPE_DERIVATIVE) != nullptr) {
+            return {};
+        }
+        return {
+            "for derivatives, the shape is evaluated three times in double precision: it has none "
+            "of its own"};
     }
     const Segment& segment = segments_.back();
     std::vector<std::string> sentences;
@@ -43,6 +53,12 @@ std::vector<std::string> LineSum::slow_paths() const {
             panel.lines.size() >= 4 * multigrid::Pruning::fewest_lines) {
             sentences.emplace_back(
                 "every line is summed, however weak: the shape declares no bounds");
+        }
+        if (i == 0 && lines.traits().bounds &&
+            panel.lines.size() >= 4 * multigrid::Pruning::fewest_lines &&
+            !multigrid::SpanBound(lines, {}).has_positive_chi()) {
+            sentences.emplace_back(
+                "every line is summed, however weak: chi falls to 0 within the cut-off");
         }
         summation.lines().start(lines, segment.axis, count);
         summation.lines().add({{first, first + count}});

@@ -4,7 +4,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/multigrid/direct.hpp"
 #include "kernel/spectroscopy/bands.hpp"
-#include "kernel/spectroscopy/level_lines.hpp"
+#include "kernel/sum/task_sum.hpp"
 
 #include <marfa/api.hpp>
 
@@ -41,7 +41,7 @@ spectroscopy::Absorber scaled(spectroscopy::Absorber absorber) {
 }
 
 multigrid::GridPoints points_of(const Grid& grid) {
-    return {grid.axis, grid.wavenumbers, grid.resolving_power};
+    return {grid.axis, grid.wavenumbers};
 }
 
 std::vector<Piece> cut(std::span<const Piece> pieces, Index least_count) {
@@ -86,11 +86,12 @@ public:
           grid_(*owner.grid_),
           piece_(piece),
           gas_(owner.job_.levels[piece.level]),
-          factor_(owner.job_.factors.empty() ? 1 : owner.job_.factors[piece.level]) {
+          factor_(owner.job_.is_derivative() ? 1 : owner.job_.factor(piece.level)) {
         if (owner.bands_ != nullptr) {
             indices_ = owner.bands_->reaching(
                 {grid_.at(piece.points.first), grid_.at(piece.points.end - 1)});
             bands_.resize(indices_.size());
+            derivatives_.resize(owner.job_.is_derivative() ? indices_.size() : 0);
         }
     }
 
@@ -98,10 +99,18 @@ public:
     void evaluate_bands() {
         parallel_ranges(
             indices_.size(), Bands::batch_size, [&](std::size_t first, std::size_t end) {
-                owner_.job_.checkpoint();
-                std::ranges::move(
-                    owner_.bands_->evaluate(std::span(indices_).subspan(first, end - first), gas_),
-                    &bands_[first]);
+                const Job& job = owner_.job_;
+                job.checkpoint();
+                const std::span some = std::span(indices_).subspan(first, end - first);
+                if (job.is_derivative()) {
+                    std::ranges::move(
+                        owner_.bands_->differentiate(some, gas_, job.factor(piece_.level),
+                                                     job.variations[piece_.level],
+                                                     {&bands_[first], some.size()}),
+                        &derivatives_[first]);
+                } else {
+                    std::ranges::move(owner_.bands_->evaluate(some, gas_), &bands_[first]);
+                }
             });
         for (const MixedBand& band : bands_) {
             narrowest =
@@ -111,8 +120,8 @@ public:
 
     /// From the line sums at the points from `first` on, to the output's values.
     void finish(Index first, std::span<float> values) const {
-        if (!bands_.empty()) {
-            add_bands(first, values);
+        for (const Term& term : terms()) {
+            add_bands(term, first, values);
         }
         for (const double factor = factor_ / part_scale; float& value : values) {
             value = static_cast<float>(factor * value);
@@ -161,20 +170,36 @@ public:
                 values.push_back(value);
             }
         }
-        std::vector<multigrid::DirectSum> exact(values.size());
+        const Job& job = owner_.job_;
+        std::vector<multigrid::DirectSum> exact(
+            values.size(), {0, job.is_derivative() ? multigrid::least_magnitude(1) : 0});
         for (const spectroscopy::Absorber& absorber : owner_.absorbers_) {
-            const spectroscopy::LevelLines model(absorber, gas_, grid_.at(0), grid_.end());
-            const auto sums = direct_sum(model, {0, absorber.lines.count}, wavenumbers);
+            const auto model = lines_of(job, absorber, piece_.level, grid_.at(0), grid_.end(),
+                                        spectroscopy::LevelLines::Checks::usual);
+            const double factor = model->factor(1);
+            const auto sums = direct_sum(*model, {0, absorber.lines.count}, wavenumbers);
             for (std::size_t i = 0; i < sums.size(); ++i) {
-                exact[i] = {exact[i].value + sums[i].value, exact[i].magnitude + sums[i].magnitude};
+                exact[i].value += factor * sums[i].value;
+                exact[i].magnitude += factor * sums[i].magnitude;
             }
         }
-        for (const MixedBand& band : bands_) {
-            const auto sums =
-                multigrid::sum_bands_directly({&band, 1}, gas_.level.temperature, wavenumbers);
-            for (std::size_t i = 0; i < sums.size(); ++i) {
-                exact[i] = {exact[i].value + sums[i], exact[i].magnitude + std::abs(sums[i])};
+        const auto include = [&](const Term& term, double share, double magnitude_share) {
+            for (const MixedBand& band : term.bands) {
+                const auto sums =
+                    multigrid::sum_bands_directly({&band, 1}, term.radiation, wavenumbers);
+                for (std::size_t i = 0; i < sums.size(); ++i) {
+                    exact[i].value += share * term.factor * sums[i];
+                    exact[i].magnitude += magnitude_share * std::abs(term.factor * sums[i]);
+                }
             }
+        };
+        const double widening = job.is_derivative() ? multigrid::derivative_widening : 1;
+        std::ranges::for_each(terms(), [&](const Term& term) { include(term, 1, widening); });
+        if (job.is_derivative()) {
+            include({bands_,
+                     {gas_.level.temperature},
+                     job.factor(piece_.level) / job.variations[piece_.level].scale},
+                    0, widening);
         }
         multigrid::Verification result{values.size(), 0, piece_.level};
         for (std::size_t i = 0; i < values.size(); ++i) {
@@ -191,11 +216,41 @@ public:
     std::atomic<double> narrowest = HUGE_VAL;  // cm-1
 
 private:
-    void add_bands(Index first, std::span<float> values) const {
+    /// Bands, and what their sum is multiplied by.
+    struct Term {
+        std::span<const MixedBand> bands;
+        multigrid::Radiation radiation;
+        double factor = 1;
+    };
+
+    [[nodiscard]] std::vector<Term> terms() const {
+        const Job& job = owner_.job_;
+        const double temperature = gas_.level.temperature;
+        if (bands_.empty()) {
+            return {};
+        }
+        if (!job.is_derivative()) {
+            return {{bands_, {temperature}}};
+        }
+        const spectroscopy::Variation& variation = job.variations[piece_.level];
+        std::vector<Term> all{
+            {derivatives_, {temperature}, variation.output_size(job.factor(piece_.level))}};
+        if (const double warming =
+                variation.slope(temperature, variation.below.gas.level.temperature,
+                                variation.above.gas.level.temperature);
+            warming != 0) {
+            all.push_back(
+                {bands_, {temperature, true}, job.factor(piece_.level) * warming / temperature});
+        }
+        return all;
+    }
+
+    void add_bands(const Term& term, Index first, std::span<float> values) const {
         const marfa_level& level = gas_.level;
-        if (!(owner_.job_.is_direct ? add_bands_directly(first, values)
-                                    : multigrid::add_bands(bands_, level.temperature, part_scale,
-                                                           points_of(grid_), first, values))) {
+        if (!(owner_.job_.is_direct
+                  ? add_bands_directly(term, first, values)
+                  : multigrid::add_bands(term.bands, term.radiation, part_scale * term.factor,
+                                         points_of(grid_), first, values))) {
             throw BadInput(fmt::format(
                 "the mixed bands at {} atm and {} K overflow between {} and {} cm-1; a "
                 "cross-section must stay below 1e8 cm2/molecule, so check the units of the line "
@@ -205,15 +260,15 @@ private:
         }
     }
 
-    [[nodiscard]] bool add_bands_directly(Index first, std::span<float> values) const {
+    [[nodiscard]] bool add_bands_directly(const Term& term, Index first,
+                                          std::span<float> values) const {
         std::vector<double> wavenumbers(values.size());
         for (std::size_t i = 0; i < values.size(); ++i) {
             wavenumbers[i] = grid_.at(static_cast<std::size_t>(first) + i);
         }
-        const auto sums =
-            multigrid::sum_bands_directly(bands_, gas_.level.temperature, wavenumbers);
+        const auto sums = multigrid::sum_bands_directly(term.bands, term.radiation, wavenumbers);
         std::ranges::transform(values, sums, values.begin(), [&](float value, double sum) {
-            return static_cast<float>(value + part_scale * sum);
+            return static_cast<float>(value + part_scale * term.factor * sum);
         });
         return std::ranges::all_of(
             sums, [](double sum) { return std::abs(sum) < multigrid::largest_cross_section; });
@@ -225,7 +280,7 @@ private:
     const spectroscopy::GasLevel& gas_;
     double factor_;
     std::vector<std::size_t> indices_;
-    std::vector<MixedBand> bands_;
+    std::vector<MixedBand> bands_, derivatives_;
     std::map<Index, float> sample_;  // NaN until collected
 };
 
@@ -239,18 +294,23 @@ SumOfParts::SumOfParts(Job job, std::vector<spectroscopy::Absorber> absorbers, c
         return;
     }
     job_ = job;
-    job.factors.clear();
+    if (!job.is_derivative()) {  // a derivative's parts have their factor's in them
+        job.factors.clear();
+    }
     for (const spectroscopy::Absorber& absorber : absorbers_) {
         job.absorber = scaled(absorber);
         sums_.emplace_back(job, grid, workspace);
     }
 }
 
+std::size_t SumOfParts::band_lines() const {
+    return bands_ == nullptr ? 0 : bands_->line_count() * (job_.is_derivative() ? 4 : 1);
+}
+
 Report SumOfParts::compute(std::span<const Piece> pieces, const TileConsumer& consume) const {
     if (is_plain()) {
         return sums_[0].compute(pieces, consume);
     }
-    const std::size_t band_lines = bands_ != nullptr ? bands_->line_count() : 0;
     const std::vector<Piece> parts = cut(pieces, 1);
     Buffer<float> values;
     Report report;
@@ -258,7 +318,7 @@ Report SumOfParts::compute(std::span<const Piece> pieces, const TileConsumer& co
         Index points = end++->points.size();
         while (end != parts.end() && end->level > end[-1].level &&
                (points += end->points.size()) <= longest_piece &&
-               band_lines * static_cast<std::size_t>(end - first + 1) <= most_band_lines) {
+               band_lines() * static_cast<std::size_t>(end - first + 1) <= most_band_lines) {
             ++end;
         }
         report.add(compute_group({first, end}, values, consume));
@@ -326,7 +386,7 @@ Report SumOfParts::compute_group(std::span<const Piece> pieces, Buffer<float>& v
         job_.checkpoint();
         states[i].finish(points.first, own);
         const Tile tile{pieces[i].level, points.first, own, states[i].narrowest,
-                        multigrid::is_finite_and_not_negative(own)};
+                        job_.is_ordinary(own)};
         states[i].collect(tile);
         consume(tile);
         std::ranges::fill(own, 0.0F);
@@ -405,7 +465,7 @@ std::uint64_t SumOfParts::working_memory(std::size_t thread_count) const {
     }
     if (bands_ != nullptr) {
         constexpr std::uint64_t plugin_tables = 16 << 20, plugin_matrices = 8 << 20;
-        const std::size_t lines = bands_->line_count();
+        const std::size_t lines = band_lines();
         most += std::min(std::max(lines, most_band_lines), lines * job_.levels.size()) *
                     sizeof(multigrid::ComplexLine) +
                 plugin_tables + thread_count * plugin_matrices;

@@ -31,6 +31,9 @@ private:
 
     [[nodiscard]] bool is_plain() const { return sums_.size() == 1 && bands_ == nullptr; }
 
+    /// How many equivalent lines a level holds.
+    [[nodiscard]] std::size_t band_lines() const;
+
     /// For pieces of different levels, whose values are held together. It finds and leaves zeros.
     Report compute_group(std::span<const Piece> pieces, Buffer<float>& values,
                          const TileConsumer& consume) const;

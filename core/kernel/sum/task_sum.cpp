@@ -7,18 +7,31 @@ namespace marfa::sum {
 using multigrid::Index;
 using multigrid::PointRange;
 
+std::unique_ptr<spectroscopy::GasLines> lines_of(const Job& job,
+                                                 const spectroscopy::Absorber& absorber,
+                                                 std::size_t level, double low, double high,
+                                                 spectroscopy::LevelLines::Checks checks) {
+    if (job.is_derivative()) {
+        return std::make_unique<spectroscopy::DerivativeLines>(
+            absorber, job.levels[level], job.factor(level), job.variations[level], low, high,
+            checks);
+    }
+    return std::make_unique<spectroscopy::LevelLines>(absorber, job.levels[level], low, high,
+                                                      checks);
+}
+
 TaskSum::TaskSum(const Job& job, const Task& task, spectroscopy::LevelLines::Checks checks,
                  std::span<multigrid::ThreadMemory> threads, const TileConsumer& consume)
     : job_(job),
       task_(task),
       consume_(consume),
-      lines_(job.absorber, job.levels[task.level], task.segment->axis.start,
-             task.segment->axis.wavenumber(task.segment->axis.count - 1), checks),
-      sum_{.model = lines_,
+      lines_(lines_of(job, job.absorber, task.level, task.segment->axis.start,
+                      task.segment->axis.wavenumber(task.segment->axis.count - 1), checks)),
+      sum_{.model = *lines_,
            .axis = task.segment->axis,
            .panel = *task.panel,
            .wanted = task.points,
-           .factor = job.factors.empty() ? 1 : job.factors[task.level],
+           .factor = lines_->factor(job.factor(task.level)),
            .threads = threads,
            .emit = std::bind_front(&TaskSum::emit, this),
            .checkpoint = job.checkpoint} {
@@ -65,9 +78,8 @@ void TaskSum::emit(Index first, std::span<const float> values) {
         values = std::span(picked.data(), points.size());
     }
     const Tile tile{task_.level, points.first, values, narrowest_half_width(),
-                    multigrid::is_finite_and_not_negative(values)};
-    if (!tile.is_ordinary &&
-        !std::ranges::all_of(values, [](float value) { return std::isfinite(value); })) {
+                    job_.is_ordinary(values)};
+    if (!tile.is_ordinary && !multigrid::is_finite(values)) {
         throw NotFinite{{task_.level, &segment, task_.panel, on_axis}};
     }
     if (!values.empty()) {
@@ -105,7 +117,7 @@ Report TaskSum::report(const std::function<void(multigrid::LineRange)>& release)
 }
 
 double TaskSum::narrowest_half_width() const {
-    return (simpler_lines_ ? *simpler_lines_ : lines_).narrowest_half_width();
+    return simpler_lines_ ? simpler_lines_->narrowest_half_width() : lines_->narrowest_half_width();
 }
 
 }  // namespace marfa::sum

@@ -1,10 +1,17 @@
 // The sum over one gas's lines at some points of one panel, at one level.
 #pragma once
 
-#include "kernel/spectroscopy/level_lines.hpp"
+#include "kernel/spectroscopy/derivative_lines.hpp"
 #include "kernel/sum/line_sum.hpp"
 
 namespace marfa::sum {
+
+/// The lines of a job's level, or their derivatives, for an output from `low` to `high` cm-1.
+/// `absorber` stands in for the job's own. Both must outlive them.
+std::unique_ptr<spectroscopy::GasLines> lines_of(const Job& job,
+                                                 const spectroscopy::Absorber& absorber,
+                                                 std::size_t level, double low, double high,
+                                                 spectroscopy::LevelLines::Checks checks);
 
 class TaskSum {
 public:
@@ -35,7 +42,7 @@ private:
     const Job& job_;
     Task task_;
     const TileConsumer& consume_;
-    spectroscopy::LevelLines lines_;
+    std::unique_ptr<spectroscopy::GasLines> lines_;
     multigrid::PanelSum sum_;
     multigrid::PanelTotals totals_;
     std::optional<multigrid::Verifier> verifier_;

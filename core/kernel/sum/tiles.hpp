@@ -17,7 +17,7 @@ struct Tile {
     multigrid::Index first = 0;
     std::span<const float> values;
     double narrowest_half_width = HUGE_VAL;  // cm-1, of the level's lines so far
-    bool is_ordinary = false;                // known to be finite and not negative
+    bool is_ordinary = false;  // known to be finite and, but for a derivative, not negative
 };
 
 /// Plain data, which ranks exchange.

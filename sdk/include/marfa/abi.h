@@ -16,6 +16,7 @@
 #include <marfa/abi/reader.h>
 #include <marfa/abi/reader_files.h>
 #include <marfa/abi/shape.h>
+#include <marfa/abi/shape_derivative.h>
 #include <marfa/abi/shape_detail.h>
 #include <marfa/abi/shape_factor.h>
 #include <marfa/abi/shape_speed.h>

@@ -19,11 +19,12 @@ namespace marfa::sdk::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-/// 2^x - 1 for x from -0.5 to 0.5, by Taylor's series. It is within 2e-8 before rounding.
-template <class D>
+/// 2^x - 1 for x from -0.5 to 0.5, by Taylor's series. Before rounding, it is within 2e-8
+/// with 7 terms, and 2e-7 with 6.
+template <std::size_t term_count = 7, class D>
 HWY_INLINE hn::Vec<D> power_less_one(D d, hn::Vec<D> x) {
     static constexpr auto series = [] {
-        std::array<float, 7> terms{};
+        std::array<float, term_count> terms{};
         double term = 1;
         for (std::size_t power = 1; power <= terms.size(); ++power) {
             term *= std::numbers::ln2 / static_cast<double>(power);

@@ -4,7 +4,7 @@
 //     void prepare(const Level&, const Lines&, const LineWidths&, State*) const;
 //     void evaluate(const Rows<State>&, const double* offsets, double* values) const;
 //
-// Optional, as in abi/shape.h, abi/shape_speed.h and abi/shape_detail.h:
+// Optional, as in abi/shape.h, abi/shape_speed.h, abi/shape_detail.h and abi/shape_derivative.h:
 //
 //     std::vector<double> breakpoints(const Level&) const;
 //     void evaluate(const Rows<State>&, const float* offsets, float* values) const;
@@ -15,8 +15,10 @@
 //     std::uint32_t term_flags() const;   // with:
 //     void magnitudes(const Rows<State>&, const double* offsets, double* values) const;
 //     std::vector<double> line_breakpoints(const State&) const;
+//     void differentiate(const Rows<State>&, const LineChanges&, const float*, float*) const;
 #pragma once
 
+#include <marfa/abi/shape_derivative.h>
 #include <marfa/abi/shape_detail.h>
 #include <marfa/abi/shape_speed.h>
 #include <marfa/sdk/breakpoints.hpp>
@@ -27,6 +29,7 @@
 namespace marfa::sdk {
 
 using LineWidths = marfa_line_widths;
+using LineChanges = marfa_line_changes;
 using WingLimits = marfa_wing_limits;
 using VoigtBounds = marfa_voigt_bounds;
 
@@ -37,6 +40,18 @@ struct Rows : marfa_rows {
         return static_cast<const State*>(states)[line[row]];
     }
 };
+
+/// The slope of a member of a row's state.
+template <class State, class Real>
+double slope_of(const Rows<State>& rows, const LineChanges& changes, std::size_t row,
+                Real State::*member) {
+    double slope = 0;
+    for (std::size_t k = 0; k < 2; ++k) {
+        const State& other = static_cast<const State*>(changes.neighbours[k])[rows.line[row]];
+        slope += changes.weights[k] * (other.*member - rows[row].*member);
+    }
+    return slope;
+}
 
 namespace detail {
 
@@ -80,6 +95,20 @@ const void* shape_detail_interface([[maybe_unused]] std::string_view id) {
             }};
         if (id == MARFA_SHAPE_LINE_BREAKPOINTS) {
             return &breakpoints;
+        }
+    }
+    if constexpr (requires(const T& plugin, Rows<State> rows, LineChanges changes, float* reals) {
+                      plugin.differentiate(rows, changes, reals, reals);
+                  }) {
+        static constexpr marfa_shape_derivative derivative{
+            [](void* self, const marfa_rows* rows, const LineChanges* changes, const float* offsets,
+               float* values, marfa_error* error) {
+                return guarded(error, [&] {
+                    object<T>(self).differentiate(Rows<State>{*rows}, *changes, offsets, values);
+                });
+            }};
+        if (id == MARFA_SHAPE_DERIVATIVE) {
+            return &derivative;
         }
     }
     return nullptr;

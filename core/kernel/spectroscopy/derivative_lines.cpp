@@ -1,0 +1,414 @@
+#include "kernel/spectroscopy/derivative_lines.hpp"
+
+#include "kernel/multigrid/direct.hpp"
+#include "kernel/multigrid/prepared_lines.hpp"
+
+#include <marfa/sdk/lines.hpp>
+
+#include <algorithm>
+#include <cstring>
+#include <set>
+
+namespace marfa::spectroscopy {
+namespace {
+
+constexpr std::size_t capacity = multigrid::LineBatch::capacity;
+constexpr std::size_t wing_batch = multigrid::LineGroup::size;
+
+/// Of an offset: the step by which chi's slope is found.
+constexpr double offset_step = 1e-4;
+
+/// ln(to / from), within 1e-6 for a ratio from 2/3 to 3/2.
+double log_ratio(double from, double to) {
+    const double z = (to - from) / (to + from), z2 = z * z;
+    return z * (2 + z2 * (2.0 / 3 + z2 * (2.0 / 5 + z2 * (2.0 / 7))));
+}
+
+bool is_near(double from, double to) {
+    return 5 * std::abs(to - from) < std::abs(to + from);
+}
+
+/// A batch at a neighbour.
+struct Prepared {
+    alignas(64) std::array<double, capacity> strength, centre, core_half_width;
+};
+
+/// Whether any line's centre can differ between these levels.
+bool may_move(const Absorber& absorber, const LevelLines& lines, const GasLevel& gas,
+              const GasLevel& other) {
+    const auto has = [&](const char* name) {
+        return absorber.uses_broadening_columns &&
+               sdk::find_column(absorber.lines, name) != nullptr;
+    };
+    return gas.level.pressure != other.level.pressure || absorber.broadening != nullptr ||
+           !lines.traits().bounds || has("delta_self") || has("deltap_air");
+}
+
+/// Moves each offset that lies between an edge and its place at a neighbour to beyond that place.
+void step_past(std::span<const double> edges, std::span<const double> theirs, double move,
+               std::span<double> offsets) {
+    for (std::size_t i = 0; edges.size() == theirs.size() && i < edges.size(); ++i) {
+        const double own = edges[i], other = theirs[i] + move;
+        const double beyond = other + std::copysign(1e-9 * own, other - own);
+        const auto [low, high] = std::minmax(own, beyond);
+        for (double& offset : offsets) {
+            offset = own != other && low < offset && offset < high ? beyond : offset;
+        }
+    }
+}
+
+/// `count` states of `size` bytes, whose starts are so many bytes apart.
+void copy_states(const std::byte* from, std::size_t from_stride, std::byte* to,
+                 std::size_t to_stride, std::size_t size, std::size_t count) {
+    const auto copy = [&](auto known) {
+        for (std::size_t i = 0; i < count; ++i) {
+            std::memcpy(to + i * to_stride, from + i * from_stride, known);
+        }
+    };
+    size == 16 ? copy(std::integral_constant<std::size_t, 16>()) : copy(size);  // Voigt's, inlined
+}
+
+/// Room for so many bytes, aligned as states are. It lasts until the thread asks again.
+std::byte* scratch(std::size_t bytes) {
+    thread_local std::vector<double> room;
+    room.resize(std::max(room.size(), bytes / sizeof(double) + 1));
+    return reinterpret_cast<std::byte*>(room.data());
+}
+
+}  // namespace
+
+/// A whole number of the shape's states, so that the shape can index them where they lie.
+std::size_t DerivativeLines::state_size_for(std::size_t shape_state_size) {
+    const std::size_t unit = std::max<std::size_t>(shape_state_size, 1);
+    return 3 * shape_state_size + (sizeof(Change) + unit - 1) / unit * unit;
+}
+
+DerivativeLines::DerivativeLines(const Absorber& absorber, const GasLevel& gas, double factor,
+                                 const Variation& variation, double low, double high,
+                                 LevelLines::Checks checks)
+    : absorber_(&absorber),
+      levels_{LevelLines(absorber, gas, low, high, checks),
+              LevelLines(absorber, variation.below.gas, low, high, checks),
+              LevelLines(absorber, variation.above.gas, low, high, checks)},
+      own_(absorber.shape->find<marfa_shape_derivative>(MARFA_SHAPE_DERIVATIVE)),
+      shape_size_(levels_[0].traits().state_size),
+      stride_(static_cast<std::uint32_t>(state_size_for(shape_size_) /
+                                         std::max<std::size_t>(shape_size_, 1))),
+      factor_(variation.output_size(factor)),
+      weights_(variation.weights()),
+      centres_move_(may_move(absorber, levels_[0], gas, variation.above.gas)),
+      traits_(levels_[0].traits()) {
+    if (factor_ > 0) {
+        factor_slope_ = variation.factor_slope(factor) / factor_;
+        factor_share_ = factor / variation.scale / factor_;
+    }
+    for (double& weight : weights_) {
+        weight *= variation.scale * factor_share_;
+    }
+    levels_[1].follow(levels_[0]);
+    levels_[2].follow(levels_[0]);
+    if (traits_.shape_has_breakpoints || traits_.has_line_breakpoints ||
+        checks == LevelLines::Checks::every_value) {
+        own_ = nullptr;
+    }
+    traits_.state_size = state_size_for(shape_size_);
+    traits_.is_derivative = traits_.has_signed_terms = true;
+    traits_.has_single_precision = own_ != nullptr && !traits_.has_chi;
+    if (traits_.wing_powers) {
+        plan_wings();
+    }
+    if (traits_.has_chi) {
+        find_plain_radius();
+    }
+}
+
+/// A centre that moves adds the next power to each. A chi that changes adds what is no power.
+void DerivativeLines::plan_wings() {
+    std::set<int> powers(traits_.wing_powers->begin(), traits_.wing_powers->end());
+    for (const int power : *traits_.wing_powers) {
+        if (centres_move_ && power > 0) {
+            powers.insert(power + 1);
+        }
+    }
+    traits_.needs_fitted_wings =
+        powers.size() > MARFA_MAX_WING_TERMS || (traits_.has_chi && !powers.empty());
+    if (!traits_.needs_fitted_wings) {
+        traits_.wing_powers.emplace(powers.begin(), powers.end());
+    }
+}
+
+/// Chi is smooth up to its first breakpoint, so a sample shows whether it is flat.
+void DerivativeLines::find_plain_radius() {
+    plain_radius_ = traits_.cutoff;
+    for (const LevelLines& level : levels_) {
+        for (const double breakpoint : level.traits().breakpoints) {
+            plain_radius_ = std::min(plain_radius_, std::abs(breakpoint));
+        }
+    }
+    std::array<double, 32> offsets{}, chi{};
+    for (std::size_t i = 0; i < offsets.size(); ++i) {
+        offsets[i] = plain_radius_ * ((2 * static_cast<double>(i) + 1) / offsets.size() - 1);
+    }
+    for (const LevelLines& level : levels_) {
+        level.chi(offsets.size(), offsets.data(), chi.data());
+        plain_radius_ *= std::ranges::all_of(chi, [](double value) { return value == 1; }) ? 1 : 0;
+    }
+}
+
+/// Intensities and Gaussian flanks change exponentially, so logarithms are differenced if they can
+/// be.
+double DerivativeLines::slope(double own, double first, double second, bool is_positive) const {
+    const double of_logs =
+        own * (weights_[0] * log_ratio(own, first) + weights_[1] * log_ratio(own, second));
+    return is_positive && is_near(own, first) && is_near(own, second)
+               ? of_logs
+               : weights_[0] * (first - own) + weights_[1] * (second - own);
+}
+
+DerivativeLines::Change DerivativeLines::change_of(const void* states, std::size_t line) const {
+    Change change{};
+    std::memcpy(&change,
+                static_cast<const std::byte*>(states) + line * traits_.state_size + 3 * shape_size_,
+                sizeof change);
+    return change;
+}
+
+void DerivativeLines::prepare(const multigrid::LineBatch& batch) const {
+    auto* const states = static_cast<std::byte*>(batch.states);
+    std::array<Prepared, 2> others;
+    for (std::size_t k = 0; k < levels_.size(); ++k) {
+        multigrid::LineBatch own = batch;
+        std::byte* const room = scratch(capacity * shape_size_);
+        own.states = room;
+        if (k > 0) {
+            own.strength = others[k - 1].strength.data();
+            own.centre = others[k - 1].centre.data();
+            own.core_half_width = others[k - 1].core_half_width.data();
+        }
+        levels_[k].prepare(own);
+        copy_states(room, shape_size_, states + k * shape_size_, traits_.state_size, shape_size_,
+                    batch.count);
+    }
+    for (std::size_t i = 0; i < batch.count; ++i) {
+        const double own = batch.strength[i];
+        const double first = others[0].strength[i], second = others[1].strength[i];
+        const Change change{
+            factor_slope_ + (own != 0 ? slope(own, first, second, true) / own : 0),
+            {others[0].centre[i] - batch.centre[i], others[1].centre[i] - batch.centre[i]}};
+        std::memcpy(states + i * traits_.state_size + 3 * shape_size_, &change, sizeof change);
+    }
+}
+
+void DerivativeLines::outline(std::size_t first, std::size_t count,
+                              const multigrid::LineOutlines& out) const {
+    alignas(64) std::array<double, capacity> other;
+    levels_[2].outline(first, count, {other.data(), out.centre, out.lorentz, out.doppler});
+    levels_[0].outline(first, count, out);
+    // A line whose strength changes quickly matters more than its strength says.
+    for (std::size_t i = 0; i < count; ++i) {
+        const double own = out.strength[i];
+        out.strength[i] = own == 0 ? 0 : std::abs(own) + std::abs(other[i] - own) / relative_step;
+    }
+}
+
+void DerivativeLines::avoid_breakpoints(const marfa_rows& rows, double* offsets) const {
+    std::array<std::vector<double>, 3> edges;
+    for (std::size_t row = 0; row < rows.count; ++row) {
+        const auto* state =
+            static_cast<const std::byte*>(rows.states) + rows.line[row] * traits_.state_size;
+        for (std::size_t k = 0; k < levels_.size(); ++k) {
+            edges[k] = levels_[k].traits().breakpoints;
+            if (traits_.has_line_breakpoints) {
+                levels_[k].add_line_breakpoints(state + k * shape_size_, edges[k]);
+                std::ranges::sort(edges[k]);
+            }
+        }
+        const Change change = change_of(rows.states, rows.line[row]);
+        for (std::size_t k = 0; k < 2; ++k) {
+            step_past(edges[0], edges[k + 1], change.moves[k],
+                      {offsets + row * rows.length, rows.length});
+        }
+    }
+}
+
+void DerivativeLines::add_chi_slope(const marfa_rows& rows, const double* offsets,
+                                    const double* shapes, double* values) const {
+    const std::size_t count = rows.count * rows.length;
+    const std::vector<double>& edges = traits_.breakpoints;
+    std::vector<double> at(offsets, offsets + count), chi(3 * count);
+    for (std::size_t k = 1; k < levels_.size(); ++k) {
+        if (levels_[k].traits().breakpoints != edges) {
+            step_past(edges, levels_[k].traits().breakpoints, 0, at);
+        }
+    }
+    for (std::size_t k = 0; k < levels_.size(); ++k) {
+        levels_[k].chi(count, at.data(), &chi[k * count]);
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+        if (chi[i] != 0) {
+            values[i] +=
+                shapes[i] * slope(chi[i], chi[count + i], chi[2 * count + i], true) / chi[i];
+        }
+    }
+    if (!centres_move_) {
+        return;
+    }
+    std::vector<double> beside(count);
+    for (std::size_t i = 0; i < count; ++i) {  // inwards, unless that crosses a breakpoint
+        const double inner = at[i] * (1 - offset_step);
+        const auto [low, high] = std::minmax(inner, at[i]);
+        const auto edge = std::ranges::lower_bound(edges, low);
+        const bool crosses = edge != edges.end() && *edge <= high && *edge != at[i];
+        beside[i] = crosses ? at[i] * (1 + offset_step) : inner;
+    }
+    levels_[0].chi(count, beside.data(), &chi[count]);
+    for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
+        const double move = slope_of_centre(change_of(rows.states, rows.line[row]));
+        for (const std::size_t end = i + rows.length; i < end; ++i) {
+            if (const double own = chi[i], other = chi[count + i]; own != 0 && own != other) {
+                const double change = is_near(own, other) ? log_ratio(own, other) : other / own - 1;
+                values[i] -= shapes[i] * move * change / (beside[i] - at[i]);
+            }
+        }
+    }
+}
+
+std::vector<double> DerivativeLines::differentiate(const marfa_rows& rows, const double* offsets,
+                                                   double* values) const {
+    const std::size_t count = rows.count * rows.length;
+    std::vector<double> at(offsets, offsets + count), moved(count), shapes(3 * count);
+    if (traits_.shape_has_breakpoints || traits_.has_line_breakpoints) {
+        avoid_breakpoints(rows, at.data());
+    }
+    const std::vector<std::uint32_t> indices = indices_of(rows);
+    const auto* const states = static_cast<const std::byte*>(rows.states);
+    levels_[0].shape({states, indices.data(), rows.count, rows.length}, at.data(), shapes.data());
+    for (std::size_t k = 1; k < levels_.size(); ++k) {
+        for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
+            const double move = change_of(states, rows.line[row]).moves[k - 1];
+            for (const std::size_t end = i + rows.length; i < end; ++i) {
+                moved[i] = at[i] - move;
+            }
+        }
+        levels_[k].shape({states + k * shape_size_, indices.data(), rows.count, rows.length},
+                         moved.data(), &shapes[k * count]);
+    }
+    const bool is_positive = !levels_[0].traits().has_signed_terms;
+    for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
+        const double strength = change_of(states, rows.line[row]).strength;
+        for (const std::size_t end = i + rows.length; i < end; ++i) {
+            values[i] = strength * shapes[i] +
+                        slope(shapes[i], shapes[count + i], shapes[2 * count + i], is_positive);
+        }
+    }
+    if (traits_.has_chi) {
+        add_chi_slope(rows, offsets, shapes.data(), values);
+    }
+    shapes.resize(count);
+    return shapes;
+}
+
+std::vector<std::uint32_t> DerivativeLines::indices_of(const marfa_rows& rows) const {
+    std::vector<std::uint32_t> indices(rows.count);
+    std::transform(rows.line, rows.line + rows.count, indices.begin(),
+                   [this](std::uint32_t line) { return stride_ * line; });
+    return indices;
+}
+
+void DerivativeLines::shape(const marfa_rows& rows, const double* offsets, double* values) const {
+    differentiate(rows, offsets, values);
+}
+
+void DerivativeLines::shape_magnitudes(const marfa_rows& rows, const double* offsets,
+                                       double* values) const {
+    std::vector<double> own = differentiate(rows, offsets, values);
+    if (levels_[0].traits().has_signed_terms) {
+        const std::vector<std::uint32_t> indices = indices_of(rows);
+        levels_[0].shape_magnitudes({rows.states, indices.data(), rows.count, rows.length}, offsets,
+                                    own.data());
+    }
+    for (std::size_t i = 0; i < own.size(); ++i) {
+        values[i] = multigrid::derivative_widening *
+                    (std::abs(values[i]) + std::abs(factor_share_ * own[i]));
+    }
+}
+
+void DerivativeLines::shape(const marfa_rows& rows, const float* offsets, float* values) const {
+    const std::size_t count = rows.count * rows.length;
+    const auto is_plain = [&] {
+        float farthest = 0;
+        for (std::size_t i = 0; i < count; ++i) {
+            farthest = std::max(farthest, std::abs(offsets[i]));
+        }
+        return farthest < plain_radius_;
+    };
+    if (own_ == nullptr || (traits_.has_chi && !is_plain())) {
+        emulate_single(rows, offsets, values);
+        return;
+    }
+    constexpr std::size_t most_rows = 64;
+    const auto* const states = static_cast<const std::byte*>(rows.states);
+    std::array<std::uint32_t, most_rows> indices;
+    std::array<double, most_rows> strengths, centres;
+    const marfa_line_changes changes{{states + shape_size_, states + 2 * shape_size_},
+                                     {weights_[0], weights_[1]},
+                                     strengths.data(),
+                                     centres.data()};
+    for (std::size_t first = 0; first < rows.count; first += most_rows) {
+        const marfa_rows some{states, indices.data(), std::min(most_rows, rows.count - first),
+                              rows.length};
+        for (std::size_t i = 0; i < some.count; ++i) {
+            const Change change = change_of(states, rows.line[first + i]);
+            indices[i] = stride_ * rows.line[first + i];
+            strengths[i] = change.strength;
+            centres[i] = slope_of_centre(change);
+        }
+        absorber_->shape->call(own_->evaluate, &some, &changes, offsets + first * rows.length,
+                               values + first * rows.length);
+    }
+}
+
+marfa_wing_limits DerivativeLines::expand_wings(const void* states, std::size_t count,
+                                                float* const* coefficients) const {
+    const std::vector<int>& from = *levels_[0].traits().wing_powers;
+    const std::vector<int>& to = *traits_.wing_powers;
+    using Terms = std::array<std::array<float, wing_batch>, MARFA_MAX_WING_TERMS>;
+    alignas(64) std::array<Terms, 3> series;
+    std::byte* const room = scratch(wing_batch * shape_size_);
+    marfa_wing_limits limits{};
+    for (std::size_t k = levels_.size(); k-- > 0;) {
+        std::array<float*, MARFA_MAX_WING_TERMS> terms{};
+        std::ranges::transform(series[k], terms.begin(), [](auto& term) { return term.data(); });
+        copy_states(static_cast<const std::byte*>(states) + k * shape_size_, traits_.state_size,
+                    room, shape_size_, shape_size_, count);
+        limits = levels_[k].expand_wings(room, count, terms.data());
+    }
+    std::array<float, wing_batch> strengths, moves;
+    for (std::size_t i = 0; i < count; ++i) {
+        const Change change = change_of(states, i);
+        strengths[i] = static_cast<float>(change.strength);
+        moves[i] = static_cast<float>(slope_of_centre(change) * (1 / traits_.wing_unit));
+    }
+    const auto first = static_cast<float>(weights_[0]), second = static_cast<float>(weights_[1]);
+    for (std::size_t term = 0, source = 0; term < to.size(); ++term) {
+        float* const out = coefficients[term];
+        std::fill_n(out, count, 0.0F);
+        if (source > 0 && from[source - 1] + 1 == to[term]) {
+            const auto power = static_cast<float>(from[source - 1]);
+            for (std::size_t i = 0; i < count; ++i) {
+                out[i] = power * moves[i] * series[0][source - 1][i];
+            }
+        }
+        if (source < from.size() && from[source] == to[term]) {
+            for (std::size_t i = 0; i < count; ++i) {
+                const float own = series[0][source][i];
+                out[i] += strengths[i] * own + first * (series[1][source][i] - own) +
+                          second * (series[2][source][i] - own);
+            }
+            ++source;
+        }
+    }
+    return limits;
+}
+
+}  // namespace marfa::spectroscopy

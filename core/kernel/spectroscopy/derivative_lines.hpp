@@ -1,0 +1,97 @@
+// The derivative of each line of a level, as lines of another shape for the summation to add up.
+#pragma once
+
+#include "kernel/spectroscopy/level_lines.hpp"
+#include "kernel/spectroscopy/variation.hpp"
+
+#include <marfa/abi/shape_derivative.h>
+
+namespace marfa::spectroscopy {
+
+/// factor() times their sum is the derivative of the output: of the level's factor times the sum of
+/// its own lines. Each line is prepared at the level and at both neighbours, and differenced there.
+class DerivativeLines final : public GasLines {
+public:
+    /// `absorber`, `gas` and `variation` must outlive it. The others are as LevelLines takes them.
+    DerivativeLines(const Absorber& absorber, const GasLevel& gas, double factor,
+                    const Variation& variation, double low, double high,
+                    LevelLines::Checks checks = LevelLines::Checks::usual);
+
+    /// What a line keeps, in bytes, if its shape keeps so much.
+    static std::size_t state_size_for(std::size_t shape_state_size);
+
+    [[nodiscard]] double factor(double /*of_level*/) const override { return factor_; }
+    [[nodiscard]] double narrowest_half_width() const override {
+        return levels_[0].narrowest_half_width();
+    }
+
+    [[nodiscard]] const Traits& traits() const override { return traits_; }
+    void prepare(const multigrid::LineBatch& batch) const override;
+    void shape(const marfa_rows& rows, const double* offsets, double* values) const override;
+    void shape(const marfa_rows& rows, const float* offsets, float* values) const override;
+    void chi(std::size_t count, const double* offsets, double* values) const override {
+        levels_[0].chi(count, offsets, values);
+    }
+    marfa_wing_limits expand_wings(const void* states, std::size_t count,
+                                   float* const* coefficients) const override;
+
+    /// Ten times |derivative| + |value|, as the promise is ten times wider.
+    void shape_magnitudes(const marfa_rows& rows, const double* offsets,
+                          double* values) const override;
+    void outline(std::size_t first, std::size_t count,
+                 const multigrid::LineOutlines& out) const override;
+    void add_line_breakpoints(const void* state, std::vector<double>& to) const override {
+        levels_[0].add_line_breakpoints(state, to);
+    }
+
+private:
+    /// After a line's states at the level and at the neighbours.
+    struct Change {
+        double strength;              // the slope of its logarithm, the factor's included
+        std::array<double, 2> moves;  // cm-1, from the centre to the neighbours'
+    };
+
+    [[nodiscard]] Change change_of(const void* states, std::size_t line) const;
+    [[nodiscard]] double slope_of_centre(const Change& change) const {
+        return weights_[0] * change.moves[0] + weights_[1] * change.moves[1];
+    }
+
+    /// From values at the level and at the neighbours.
+    [[nodiscard]] double slope(double own, double first, double second, bool is_positive) const;
+
+    /// Of the rows' lines, as the shape counts them.
+    [[nodiscard]] std::vector<std::uint32_t> indices_of(const marfa_rows& rows) const;
+
+    void plan_wings();
+    void find_plain_radius();
+
+    /// Where a neighbour's line is past a kink or step and the level's is not, their difference
+    /// means nothing. Such offsets are moved to the nearest where all three agree.
+    void avoid_breakpoints(const marfa_rows& rows, double* offsets) const;
+
+    /// Adds what chi's change does to the lines, whose own values are `shapes`.
+    void add_chi_slope(const marfa_rows& rows, const double* offsets, const double* shapes,
+                       double* values) const;
+
+    /// Gives the derivatives, and returns the lines' own values.
+    std::vector<double> differentiate(const marfa_rows& rows, const double* offsets,
+                                      double* values) const;
+
+    const Absorber* absorber_;
+    std::array<LevelLines, 3> levels_;  // the level itself, and then its neighbours
+    const marfa_shape_derivative* own_;
+    std::size_t shape_size_;  // of one state of the shape
+    std::uint32_t stride_;    // of a line's, in those
+
+    // Slopes are per `scale` of the variable, and in shares of the output's size.
+    double factor_;
+    double factor_slope_ = 0;
+    double factor_share_ = 0;
+    std::array<double, 2> weights_;
+
+    bool centres_move_;
+    double plain_radius_ = HUGE_VAL;  // cm-1; chi is 1 within it, at all three levels
+    Traits traits_;
+};
+
+}  // namespace marfa::spectroscopy
