@@ -71,6 +71,19 @@ struct FastShape : Shape {
         }
     }
 
+    void differentiate(const sdk::Rows<State>& rows, const sdk::LineChanges& changes,
+                       const float* offsets, float* values) const {
+        for (std::size_t i = 0; i < rows.count * rows.length; ++i) {
+            const std::size_t row = i / rows.length;
+            const double width = rows[row], x = offsets[i], square = x * x + width * width;
+            const double widening = sdk::slope_of(rows, changes, row, std::identity());
+            const double move = has("no_move") ? 0 : changes.centre[row];
+            values[i] = static_cast<float>(width / std::numbers::pi / square *
+                                           (changes.strength[row] + widening / width +
+                                            2 * (x * move - width * widening) / square));
+        }
+    }
+
     static std::vector<int> wing_powers() { return {2, 4}; }
 
     sdk::WingLimits expand_wings(std::span<const State> widths, double unit,

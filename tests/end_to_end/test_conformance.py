@@ -108,6 +108,7 @@ def test_the_faulty_plugins_pass_with_no_fault_switched_on(marfa, kind):
         ("bad_shape", "bounds", "bounds", "but its bounds allow"),
         ("bad_shape", "race", "thread safety", "changed on 8 threads"),
         ("bad_fast", "single", "single precision", "off by 4.0e-05"),
+        ("bad_fast", "no_move", "derivative", "off by"),
         ("bad_fast", "reach", "wing series", "off by 1.0e-04"),
         ("bad_fast", "core_cell", "multigrid", "differs from the direct sum"),
         ("bad_chi", "nan", "finite values", "returned nan"),

@@ -285,6 +285,24 @@ TEST_CASE("Points that are not evenly spaced keep the promise", "[simd]") {
     }
 }
 
+TEST_CASE("Derivatives keep their promise at every point", "[simd]") {
+    for (int seed = 0; seed < cases(150); ++seed) {
+        Dice dice(7'000'000 + seed);
+        SyntheticGas gas;
+        const int line_count = dice.one_of({1, 1, 20, 300});
+        draw_conditions(dice, gas, 2e5 / (line_count + 10));
+        draw_shipped_plugins(dice, gas);
+        if (dice.chance(0.25)) {
+            const marfa_plugin* const own = test_plugins();
+            gas.shape = dice.one_of({&shipped("shape_humlicek"), &own[0], &own[1], &own[3]});
+        }
+        gas.chi = dice.chance(0.05) ? &test_plugins()[2] : gas.chi;
+        gas.variable = dice.one_of({&marfa_level::temperature, &marfa_level::pressure});
+        draw_cluster(dice, gas, line_count);
+        check_promise(seed, gas);
+    }
+}
+
 TEST_CASE("An edge more than 2^31 points from its line keeps the promise", "[simd]") {
     Dice dice(1);
     SyntheticGas gas;

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "kernel/multigrid/direct.hpp"
-#include "kernel/spectroscopy/level_lines.hpp"
-#include "kernel/sum/line_sum.hpp"
+#include "kernel/sum/task_sum.hpp"
 
 #include <marfa/sdk/line_sink.hpp>
 
@@ -49,6 +48,7 @@ struct SyntheticGas {
     double cutoff = 25;
     double pressure = 1;
     double temperature = 296;
+    double marfa_level::*variable = nullptr;  // if so, the sum is the derivative by it
     std::optional<std::vector<sum::Piece>> pieces;
     std::vector<float> values;  // from the last call below
 
@@ -88,6 +88,16 @@ struct SyntheticGas {
         job.absorber.intensity = intensity_instance.get();
         job.absorber.masses = {44, 44};
         job.levels = {{{0, pressure, temperature, 0, 0}, {{1, 1, 1}, {1, 1, 1}}}};
+        if (variable != nullptr) {
+            const double scale = job.levels[0].level.*variable;
+            const auto neighbour = [&](double share) {
+                spectroscopy::Neighbour other{job.levels[0], share * scale};
+                other.gas.level.*variable += other.step;
+                return other;
+            };
+            constexpr double step = spectroscopy::relative_step;
+            job.variations = {{neighbour(-step), neighbour(step), scale}};
+        }
         return use(job);
     }
 
@@ -112,11 +122,14 @@ private:
         for (multigrid::Index point = 0; point < axis.count; point += stride) {
             points.push_back(grid.at(point));
         }
-        const spectroscopy::LevelLines model(job.absorber, job.levels[0], 0, 0);
+        const auto model =
+            sum::lines_of(job, job.absorber, 0, 0, 0, spectroscopy::LevelLines::Checks::usual);
+        const double factor = model->factor(1);
         WorstPoint worst;
         for (multigrid::Index point = 0;
-             const auto& exact : direct_sum(model, {0, lines.size()}, points)) {
-            const double error = error_of(values[point], exact);
+             auto exact : direct_sum(*model, {0, lines.size()}, points)) {
+            exact.magnitude += variable != nullptr ? multigrid::least_magnitude(factor) : 0;
+            const double error = error_of(values[point] / factor, exact);
             worst = error <= worst.error ? worst
                                          : WorstPoint{std::isnan(error) ? HUGE_VAL : error, point};
             point += stride;
@@ -133,7 +146,7 @@ private:
         return values;
     }
 
-    static double error_of(float value, const multigrid::DirectSum& exact) {
+    static double error_of(double value, const multigrid::DirectSum& exact) {
         if (exact.magnitude == 0 || (value < 0 && exact.value == exact.magnitude)) {
             return value == 0 ? 0 : HUGE_VAL;
         }

@@ -58,7 +58,7 @@ Values flattened(std::span<const MixedBand> bands) {
 /// The largest difference, relative to the direct sum of `exact`.
 double worst_error(const Values& values, const MixedBand& exact, double temperature,
                    const Values& wavenumbers) {
-    const Values expected = multigrid::sum_bands_directly({&exact, 1}, temperature, wavenumbers);
+    const Values expected = multigrid::sum_bands_directly({&exact, 1}, {temperature}, wavenumbers);
     double worst = 0;
     for (std::size_t i = 0; i < values.size(); ++i) {
         const multigrid::DirectSum sum{expected[i], std::abs(expected[i])};
@@ -155,7 +155,7 @@ std::string check_low_pressure(const Subject& subject) {
                             strongest.centre + strongest.doppler_width};
         const double temperature = gas.level.temperature;
         const Values values =
-            sum_bands_directly(bench.bands.evaluate({&index, 1}, gas), temperature, around);
+            sum_bands_directly(bench.bands.evaluate({&index, 1}, gas), {temperature}, around);
         worst = std::max(worst, worst_error(values, plain, temperature, around));
         require(worst <= multigrid::promised_error,
                 fmt::format("{} differs from its plain lines by {:.1e}", place(plain, gas), worst));

@@ -1,6 +1,9 @@
 // A line shape's area, and its fast forms against its plain one.
 #include "line_checks.hpp"
 
+#include "kernel/multigrid/direct.hpp"
+#include "kernel/spectroscopy/derivative_lines.hpp"
+
 #include <fmt/format.h>
 
 #include <algorithm>
@@ -241,6 +244,61 @@ std::string check_bounds(const Subject& subject) {
     return "the shape keeps within them";
 }
 
+/// The largest error of the shape's own derivative, against the host's differences of the shape.
+double compare_derivative(const Bench& bench, const spectroscopy::GasLevel& gas,
+                          double marfa_level::*variable) {
+    constexpr double allowed = 4e-4;
+    const auto neighbour = [&](double share) {
+        spectroscopy::Neighbour other{gas, share * gas.level.*variable};
+        other.gas.level.*variable += other.step;
+        return other;
+    };
+    const spectroscopy::Variation variation{neighbour(-spectroscopy::relative_step),
+                                            neighbour(spectroscopy::relative_step),
+                                            gas.level.*variable};
+    spectroscopy::Absorber absorber = bench.absorber;
+    absorber.chi = nullptr;
+    const spectroscopy::DerivativeLines model(absorber, gas, 1, variation, 0, 0);
+    const Sample sample(bench, gas);
+    Values strength(sample.size()), centre = strength, width = strength;
+    Values states(sample.size() * model.traits().state_size / sizeof(double) + 1);
+    model.prepare({0, sample.size(), strength.data(), centre.data(), width.data(), states.data()});
+
+    const Values offsets = spread_offsets(absorber.cutoff, 1.05);
+    const std::vector<float> narrow(offsets.begin(), offsets.end());
+    std::vector<float> values(offsets.size());
+    Values wanted(offsets.size()), sizes(offsets.size());
+    double worst = 0;
+    for (const std::uint32_t line : sample.some_lines()) {
+        const marfa_rows row{states.data(), &line, 1, offsets.size()};
+        model.shape(row, narrow.data(), values.data());
+        model.shape(row, offsets.data(), wanted.data());
+        model.shape_magnitudes(row, offsets.data(), sizes.data());
+        for (std::size_t i = 0; i < offsets.size(); ++i) {
+            const double error = std::abs(values[i] - wanted[i]) /
+                                 (sizes[i] / multigrid::derivative_widening + negligible);
+            if (!(error <= allowed)) {
+                throw std::runtime_error(
+                    fmt::format("gives {:.7g} for {:.7g} at {:.6g} cm-1 from {}: off by {:.1e}",
+                                values[i], wanted[i], offsets[i], sample.place(line), error));
+            }
+            worst = std::max(worst, error);
+        }
+    }
+    return worst;
+}
+
+std::string check_derivative(const Subject& subject) {
+    const Bench bench(subject);
+    double worst = 0;
+    for (const auto& gas : bench.levels) {
+        for (const auto variable : {&marfa_level::temperature, &marfa_level::pressure}) {
+            worst = std::max(worst, compare_derivative(bench, gas, variable));
+        }
+    }
+    return fmt::format("within {:.1e} of the shape's differences", worst);
+}
+
 template <Form form>
 void add_speed_checks(const void* (*find_interface)(const char*), Checks& checks) {
     constexpr bool is_own = form == Form::own;
@@ -267,6 +325,9 @@ Checks shape_checks(const marfa_plugin& plugin) {
                   {"breakpoints", check_breakpoints},
                   {"thread safety", check_threads}};
     add_speed_checks<Form::own>(plugin.find_interface, checks);
+    if (plugin.find_interface(MARFA_SHAPE_DERIVATIVE) != nullptr) {
+        checks.push_back({"derivative", check_derivative});
+    }
     if (const void* factor = plugin.find_interface(MARFA_SHAPE_FACTOR)) {
         checks.push_back({"factor", check_factor});
         add_speed_checks<Form::simpler>(

@@ -23,6 +23,7 @@
 #include <marfa/abi/shape_speed.h>
 #include <marfa/sdk/breakpoints.hpp>
 
+#include <functional>
 #include <span>
 #include <type_traits>
 
@@ -41,14 +42,14 @@ struct Rows : marfa_rows {
     }
 };
 
-/// The slope of a member of a row's state.
-template <class State, class Real>
+/// The slope of a member of a row's state, or of a function of that state.
+template <class State, class Member>
 double slope_of(const Rows<State>& rows, const LineChanges& changes, std::size_t row,
-                Real State::*member) {
+                const Member& member) {
     double slope = 0;
     for (std::size_t k = 0; k < 2; ++k) {
         const State& other = static_cast<const State*>(changes.neighbours[k])[rows.line[row]];
-        slope += changes.weights[k] * (other.*member - rows[row].*member);
+        slope += changes.weights[k] * (std::invoke(member, other) - std::invoke(member, rows[row]));
     }
     return slope;
 }
