@@ -297,6 +297,8 @@ TEST_CASE("Derivatives keep their promise at every point", "[simd]") {
             gas.shape = dice.one_of({&shipped("shape_humlicek"), &own[0], &own[1], &own[3]});
         }
         gas.chi = dice.chance(0.05) ? &test_plugins()[2] : gas.chi;
+        // In a thinner gas, a centre's rounding is a share of a Lorentzian's width.
+        gas.pressure *= gas.pressure < 1e-6 && gas.shape != &shipped("shape_voigt") ? 1e5 : 1;
         gas.variable = dice.one_of({&marfa_level::temperature, &marfa_level::pressure});
         draw_cluster(dice, gas, line_count);
         check_promise(seed, gas);

@@ -184,7 +184,7 @@ std::string check_band_sum(const Subject& subject) {
                 const multigrid::Axis axis{std::max(0.0, range.lowest), range.width() / count,
                                            count};
                 std::vector<float> sums(count);
-                multigrid::add_bands({&band, 1}, temperature, scale, {axis}, 0, sums);
+                multigrid::add_bands({&band, 1}, {temperature}, scale, {axis}, 0, sums);
                 Values wavenumbers, values;
                 for (multigrid::Index i = 0; i < axis.count; ++i) {
                     wavenumbers.push_back(axis.at(i));

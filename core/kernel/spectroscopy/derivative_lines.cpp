@@ -15,8 +15,8 @@ namespace {
 constexpr std::size_t capacity = multigrid::LineBatch::capacity;
 constexpr std::size_t wing_batch = multigrid::LineGroup::size;
 
-/// Of an offset: the step by which chi's slope is found.
-constexpr double offset_step = 1e-4;
+/// The step by which a slope in the offset is found, as a share of the offset and the line's width.
+constexpr double offset_step = 5e-4;
 
 /// ln(to / from), within 1e-6 for a ratio from 2/3 to 3/2.
 double log_ratio(double from, double to) {
@@ -44,17 +44,27 @@ bool may_move(const Absorber& absorber, const LevelLines& lines, const GasLevel&
            !lines.traits().bounds || has("delta_self") || has("deltap_air");
 }
 
-/// Moves each offset that lies between an edge and its place at a neighbour to beyond that place.
-void step_past(std::span<const double> edges, std::span<const double> theirs, double move,
+/// Where a neighbour's function is past a kink or step and the level's is not, their difference
+/// means nothing. Such offsets are moved to the nearest at which they agree.
+void step_past(std::span<const double> edges, std::span<const double> theirs,
                std::span<double> offsets) {
     for (std::size_t i = 0; edges.size() == theirs.size() && i < edges.size(); ++i) {
-        const double own = edges[i], other = theirs[i] + move;
-        const double beyond = other + std::copysign(1e-9 * own, other - own);
+        const double own = edges[i],
+                     beyond = theirs[i] + std::copysign(1e-9 * own, theirs[i] - own);
         const auto [low, high] = std::minmax(own, beyond);
-        for (double& offset : offsets) {
-            offset = own != other && low < offset && offset < high ? beyond : offset;
+        for (double& offset : offsets.first(own != theirs[i] ? offsets.size() : 0)) {
+            offset = low < offset && offset < high ? beyond : offset;
         }
     }
+}
+
+/// An offset on either side, with no edge between. An edge belongs to the piece nearer the centre.
+std::pair<double, double> bracket(std::span<const double> edges, double offset, double step) {
+    const auto above = offset > 0 ? std::ranges::lower_bound(edges, offset)
+                                  : std::ranges::upper_bound(edges, offset);
+    const double margin = 1e-6 * step;
+    return {above == edges.begin() ? offset - step : std::max(offset - step, above[-1] + margin),
+            above == edges.end() ? offset + step : std::min(offset + step, *above - margin)};
 }
 
 /// `count` states of `size` bytes, whose starts are so many bytes apart.
@@ -176,7 +186,8 @@ DerivativeLines::Change DerivativeLines::change_of(const void* states, std::size
 void DerivativeLines::prepare(const multigrid::LineBatch& batch) const {
     auto* const states = static_cast<std::byte*>(batch.states);
     std::array<Prepared, 2> others;
-    for (std::size_t k = 0; k < levels_.size(); ++k) {
+    alignas(64) std::array<double, capacity> lorentz, doppler;
+    for (std::size_t k = levels_.size(); k-- > 0;) {
         multigrid::LineBatch own = batch;
         std::byte* const room = scratch(capacity * shape_size_);
         own.states = room;
@@ -185,16 +196,18 @@ void DerivativeLines::prepare(const multigrid::LineBatch& batch) const {
             own.centre = others[k - 1].centre.data();
             own.core_half_width = others[k - 1].core_half_width.data();
         }
-        levels_[k].prepare(own);
+        levels_[k].prepare(own, lorentz.data(), doppler.data());
         copy_states(room, shape_size_, states + k * shape_size_, traits_.state_size, shape_size_,
                     batch.count);
     }
     for (std::size_t i = 0; i < batch.count; ++i) {
         const double own = batch.strength[i];
         const double first = others[0].strength[i], second = others[1].strength[i];
-        const Change change{
-            factor_slope_ + (own != 0 ? slope(own, first, second, true) / own : 0),
-            {others[0].centre[i] - batch.centre[i], others[1].centre[i] - batch.centre[i]}};
+        const Change change{factor_slope_ + (own != 0 ? slope(own, first, second, true) / own : 0),
+                            weights_[0] * (others[0].centre[i] - batch.centre[i]) +
+                                weights_[1] * (others[1].centre[i] - batch.centre[i]),
+                            batch.core_half_width[i] > 0 ? batch.core_half_width[i]
+                                                         : std::max(lorentz[i], doppler[i])};
         std::memcpy(states + i * traits_.state_size + 3 * shape_size_, &change, sizeof change);
     }
 }
@@ -211,100 +224,84 @@ void DerivativeLines::outline(std::size_t first, std::size_t count,
     }
 }
 
-void DerivativeLines::avoid_breakpoints(const marfa_rows& rows, double* offsets) const {
-    std::array<std::vector<double>, 3> edges;
-    for (std::size_t row = 0; row < rows.count; ++row) {
-        const auto* state =
-            static_cast<const std::byte*>(rows.states) + rows.line[row] * traits_.state_size;
-        for (std::size_t k = 0; k < levels_.size(); ++k) {
-            edges[k] = levels_[k].traits().breakpoints;
-            if (traits_.has_line_breakpoints) {
-                levels_[k].add_line_breakpoints(state + k * shape_size_, edges[k]);
-                std::ranges::sort(edges[k]);
-            }
-        }
-        const Change change = change_of(rows.states, rows.line[row]);
-        for (std::size_t k = 0; k < 2; ++k) {
-            step_past(edges[0], edges[k + 1], change.moves[k],
-                      {offsets + row * rows.length, rows.length});
-        }
+std::vector<double> DerivativeLines::breakpoints_of(const marfa_rows& rows, std::size_t row,
+                                                    std::size_t level) const {
+    std::vector<double> edges = levels_[level].traits().breakpoints;
+    if (traits_.has_line_breakpoints) {
+        const auto* states = static_cast<const std::byte*>(rows.states) + level * shape_size_;
+        levels_[level].add_line_breakpoints(states + rows.line[row] * traits_.state_size, edges);
+        std::ranges::sort(edges);
     }
+    return edges;
 }
 
-void DerivativeLines::add_chi_slope(const marfa_rows& rows, const double* offsets,
-                                    const double* shapes, double* values) const {
+std::vector<double> DerivativeLines::find_slopes(const marfa_rows& rows, const double* offsets,
+                                                 bool of_chi, double* slopes) const {
     const std::size_t count = rows.count * rows.length;
-    const std::vector<double>& edges = traits_.breakpoints;
-    std::vector<double> at(offsets, offsets + count), chi(3 * count);
-    for (std::size_t k = 1; k < levels_.size(); ++k) {
-        if (levels_[k].traits().breakpoints != edges) {
-            step_past(edges, levels_[k].traits().breakpoints, 0, at);
+    const std::vector<std::uint32_t> indices = indices_of(rows);
+    const auto evaluate = [&](std::size_t level, const std::vector<double>& at) {
+        const auto* states = static_cast<const std::byte*>(rows.states) + level * shape_size_;
+        std::vector<double> values(count);
+        of_chi ? levels_[level].chi(count, at.data(), values.data())
+               : levels_[level].shape({states, indices.data(), rows.count, rows.length}, at.data(),
+                                      values.data());
+        return values;
+    };
+    const bool has_own_edges = !of_chi && traits_.has_line_breakpoints;
+    const bool has_edges = of_chi || traits_.shape_has_breakpoints || has_own_edges;
+    std::vector<double> at(offsets, offsets + count), low(centres_move_ ? count : 0), high = low;
+    std::array<std::vector<double>, 3> edges;
+    for (std::size_t row = 0; row < rows.count; ++row) {
+        for (std::size_t k = 0; has_edges && (row == 0 || has_own_edges) && k < edges.size(); ++k) {
+            edges[k] = of_chi ? levels_[k].traits().breakpoints : breakpoints_of(rows, row, k);
+        }
+        const std::size_t first = row * rows.length;
+        step_past(edges[0], edges[1], {&at[first], rows.length});
+        step_past(edges[0], edges[2], {&at[first], rows.length});
+        const double width = change_of(rows.states, rows.line[row]).width;
+        for (std::size_t i = first; centres_move_ && i < first + rows.length; ++i) {
+            std::tie(low[i], high[i]) =
+                bracket(edges[0], at[i], offset_step * (std::abs(at[i]) + width));
         }
     }
-    for (std::size_t k = 0; k < levels_.size(); ++k) {
-        levels_[k].chi(count, at.data(), &chi[k * count]);
-    }
+
+    std::vector<double> own = evaluate(0, at);
+    const std::vector<double> first = evaluate(1, at), second = evaluate(2, at);
+    const bool is_positive = of_chi || !levels_[0].traits().has_signed_terms;
     for (std::size_t i = 0; i < count; ++i) {
-        if (chi[i] != 0) {
-            values[i] +=
-                shapes[i] * slope(chi[i], chi[count + i], chi[2 * count + i], true) / chi[i];
-        }
+        slopes[i] = slope(own[i], first[i], second[i], is_positive);
     }
-    if (!centres_move_) {
-        return;
-    }
-    std::vector<double> beside(count);
-    for (std::size_t i = 0; i < count; ++i) {  // inwards, unless that crosses a breakpoint
-        const double inner = at[i] * (1 - offset_step);
-        const auto [low, high] = std::minmax(inner, at[i]);
-        const auto edge = std::ranges::lower_bound(edges, low);
-        const bool crosses = edge != edges.end() && *edge <= high && *edge != at[i];
-        beside[i] = crosses ? at[i] * (1 + offset_step) : inner;
-    }
-    levels_[0].chi(count, beside.data(), &chi[count]);
-    for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
-        const double move = slope_of_centre(change_of(rows.states, rows.line[row]));
-        for (const std::size_t end = i + rows.length; i < end; ++i) {
-            if (const double own = chi[i], other = chi[count + i]; own != 0 && own != other) {
-                const double change = is_near(own, other) ? log_ratio(own, other) : other / own - 1;
-                values[i] -= shapes[i] * move * change / (beside[i] - at[i]);
+    if (centres_move_) {
+        const std::vector<double> at_low = evaluate(0, low), at_high = evaluate(0, high);
+        for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
+            const double move = change_of(rows.states, rows.line[row]).centre;
+            for (const std::size_t end = i + rows.length; i < end; ++i) {
+                const double change = is_positive && is_near(at_low[i], at_high[i])
+                                          ? own[i] * log_ratio(at_low[i], at_high[i])
+                                          : at_high[i] - at_low[i];
+                slopes[i] -= high[i] > low[i] ? move * change / (high[i] - low[i]) : 0;
             }
         }
     }
+    return own;
 }
 
 std::vector<double> DerivativeLines::differentiate(const marfa_rows& rows, const double* offsets,
                                                    double* values) const {
-    const std::size_t count = rows.count * rows.length;
-    std::vector<double> at(offsets, offsets + count), moved(count), shapes(3 * count);
-    if (traits_.shape_has_breakpoints || traits_.has_line_breakpoints) {
-        avoid_breakpoints(rows, at.data());
-    }
-    const std::vector<std::uint32_t> indices = indices_of(rows);
-    const auto* const states = static_cast<const std::byte*>(rows.states);
-    levels_[0].shape({states, indices.data(), rows.count, rows.length}, at.data(), shapes.data());
-    for (std::size_t k = 1; k < levels_.size(); ++k) {
-        for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
-            const double move = change_of(states, rows.line[row]).moves[k - 1];
-            for (const std::size_t end = i + rows.length; i < end; ++i) {
-                moved[i] = at[i] - move;
-            }
-        }
-        levels_[k].shape({states + k * shape_size_, indices.data(), rows.count, rows.length},
-                         moved.data(), &shapes[k * count]);
-    }
-    const bool is_positive = !levels_[0].traits().has_signed_terms;
+    std::vector<double> shapes = find_slopes(rows, offsets, false, values);
     for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
-        const double strength = change_of(states, rows.line[row]).strength;
+        const double strength = change_of(rows.states, rows.line[row]).strength;
         for (const std::size_t end = i + rows.length; i < end; ++i) {
-            values[i] = strength * shapes[i] +
-                        slope(shapes[i], shapes[count + i], shapes[2 * count + i], is_positive);
+            values[i] += strength * shapes[i];
         }
     }
-    if (traits_.has_chi) {
-        add_chi_slope(rows, offsets, shapes.data(), values);
+    if (traits_.has_chi) {  // which the summation multiplies by
+        std::vector<double> slopes(shapes.size());
+        const std::vector<double> chi = find_slopes(rows, offsets, true, slopes.data());
+        for (std::size_t i = 0; i < shapes.size(); ++i) {
+            values[i] += chi[i] != 0 ? shapes[i] * slopes[i] / chi[i] : 0;
+        }
     }
-    shapes.resize(count);
     return shapes;
 }
 
@@ -361,7 +358,7 @@ void DerivativeLines::shape(const marfa_rows& rows, const float* offsets, float*
             const Change change = change_of(states, rows.line[first + i]);
             indices[i] = stride_ * rows.line[first + i];
             strengths[i] = change.strength;
-            centres[i] = slope_of_centre(change);
+            centres[i] = change.centre;
         }
         absorber_->shape->call(own_->evaluate, &some, &changes, offsets + first * rows.length,
                                values + first * rows.length);
@@ -384,11 +381,15 @@ marfa_wing_limits DerivativeLines::expand_wings(const void* states, std::size_t 
         limits = levels_[k].expand_wings(room, count, terms.data());
     }
     std::array<float, wing_batch> strengths, moves;
+    double fastest = 0;
     for (std::size_t i = 0; i < count; ++i) {
         const Change change = change_of(states, i);
         strengths[i] = static_cast<float>(change.strength);
-        moves[i] = static_cast<float>(slope_of_centre(change) * (1 / traits_.wing_unit));
+        fastest = std::max(fastest, std::abs(change.centre));
+        moves[i] = static_cast<float>(change.centre * (1 / traits_.wing_unit));
     }
+    // A line that moves by more than its width is steep where its derivative passes through 0.
+    limits.core_cell /= fastest > 1.5 * limits.core_cell ? 2 : 1;
     const auto first = static_cast<float>(weights_[0]), second = static_cast<float>(weights_[1]);
     for (std::size_t term = 0, source = 0; term < to.size(); ++term) {
         float* const out = coefficients[term];

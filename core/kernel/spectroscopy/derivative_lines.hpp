@@ -47,14 +47,12 @@ public:
 private:
     /// After a line's states at the level and at the neighbours.
     struct Change {
-        double strength;              // the slope of its logarithm, the factor's included
-        std::array<double, 2> moves;  // cm-1, from the centre to the neighbours'
+        double strength;  // the slope of its logarithm, the factor's included
+        double centre;    // its slope, cm-1
+        double width;     // cm-1, of the line's core
     };
 
     [[nodiscard]] Change change_of(const void* states, std::size_t line) const;
-    [[nodiscard]] double slope_of_centre(const Change& change) const {
-        return weights_[0] * change.moves[0] + weights_[1] * change.moves[1];
-    }
 
     /// From values at the level and at the neighbours.
     [[nodiscard]] double slope(double own, double first, double second, bool is_positive) const;
@@ -65,13 +63,13 @@ private:
     void plan_wings();
     void find_plain_radius();
 
-    /// Where a neighbour's line is past a kink or step and the level's is not, their difference
-    /// means nothing. Such offsets are moved to the nearest where all three agree.
-    void avoid_breakpoints(const marfa_rows& rows, double* offsets) const;
+    /// Those of the shape and chi at one of the levels, for a row's line. Ascending.
+    [[nodiscard]] std::vector<double> breakpoints_of(const marfa_rows& rows, std::size_t row,
+                                                     std::size_t level) const;
 
-    /// Adds what chi's change does to the lines, whose own values are `shapes`.
-    void add_chi_slope(const marfa_rows& rows, const double* offsets, const double* shapes,
-                       double* values) const;
+    /// The slope at a fixed wavenumber of the shape, or else of chi. Returns the values themselves.
+    std::vector<double> find_slopes(const marfa_rows& rows, const double* offsets, bool of_chi,
+                                    double* slopes) const;
 
     /// Gives the derivatives, and returns the lines' own values.
     std::vector<double> differentiate(const marfa_rows& rows, const double* offsets,
