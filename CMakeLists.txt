@@ -4,6 +4,7 @@ project(marfa VERSION 0.1.0 LANGUAGES C CXX
 
 option(MARFA_BUILD_TESTS "Build the tests (needs Catch2)" OFF)
 option(MARFA_BUILD_PYTHON "Build the Python package (needs nanobind)" OFF)
+option(MARFA_POSIX_ONLY "Do without the calls that are particular to Linux" OFF)
 
 if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
     set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -18,6 +19,9 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # with a sum. Code that wants a fused multiply-add asks for it.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
 add_link_options(LINKER:--as-needed)
+if(MARFA_POSIX_ONLY OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+    add_compile_definitions(MARFA_POSIX_ONLY)
+endif()
 
 # The build tree has the layout of an installation, so libmarfa finds plugins and data the same way.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include <dlfcn.h>
 #include <unistd.h>
 
 #include <cstring>
@@ -74,7 +75,9 @@ struct PluginsArguments {
 
 /// Becomes the program that core/apps/plugin_tool builds.
 [[noreturn]] void start_tool(std::vector<std::string> words) {
-    std::string tool = std::filesystem::canonical("/proc/self/exe").parent_path().parent_path() /
+    Dl_info library{};
+    dladdr(version().data(), &library);
+    std::string tool = std::filesystem::canonical(library.dli_fname).parent_path().parent_path() /
                        "libexec/marfa-plugin-tool";
     std::vector<char*> pointers{tool.data()};
     for (std::string& word : words) {

@@ -1,5 +1,6 @@
 #include "process.hpp"
 
+#include "own_program.hpp"
 #include "refusal.hpp"
 
 #include <fcntl.h>
@@ -11,6 +12,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <chrono>
 #include <csignal>
@@ -53,6 +55,12 @@ Refusal to_refusal(const std::string& text) {
 
 /// The HTTP library's sockets are inherited, and would keep clients' connections open.
 void close_inherited_files() {
+#ifdef MARFA_POSIX_ONLY
+    const long limit = std::clamp(sysconf(_SC_OPEN_MAX), 1L << 10, 1L << 16);
+    for (int file = worker_socket + 1; file < limit; ++file) {
+        close(file);
+    }
+#else
     std::vector<int> files;
     for (const auto& entry : std::filesystem::directory_iterator("/proc/self/fd")) {
         files.push_back(std::stoi(entry.path().filename()));
@@ -62,7 +70,14 @@ void close_inherited_files() {
             close(file);
         }
     }
+#endif
 }
+
+#ifdef MARFA_POSIX_ONLY
+constexpr short peer_closed = POLLHUP;
+#else
+constexpr short peer_closed = POLLRDHUP;
+#endif
 
 }  // namespace
 
@@ -102,7 +117,7 @@ void become_worker(double memory_mb) {
     const rlimit no_core{0, 0};
     setrlimit(RLIMIT_CORE, &no_core);
     std::thread([] {
-        for (pollfd server{worker_socket, POLLRDHUP, 0}; poll(&server, 1, -1) <= 0;) {
+        for (pollfd server{worker_socket, peer_closed, 0}; poll(&server, 1, -1) <= 0;) {
         }
         _exit(0);
     }).detach();
@@ -122,7 +137,7 @@ Worker::Worker(const Limits& limits, const std::string& folder) {
     char* pointers[] = {words[0].data(), words[1].data(), words[2].data(), words[3].data(),
                         nullptr};
     const int error =
-        posix_spawn(&process_, "/proc/self/exe", &actions, nullptr, pointers, environ);
+        posix_spawn(&process_, own_program().c_str(), &actions, nullptr, pointers, environ);
     posix_spawn_file_actions_destroy(&actions);
     close(ends[1]);
     socket_ = ends[0];

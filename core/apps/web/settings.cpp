@@ -1,5 +1,7 @@
 #include "settings.hpp"
 
+#include "own_program.hpp"
+
 #include <marfa/api.hpp>
 
 #include <fmt/format.h>
@@ -132,7 +134,7 @@ Settings read_settings(std::span<char* const> words) {
         throw BadInput(fmt::format("cannot make the folder {}: {}", folder, error.message()));
     }
     settings.folder = fs::canonical(folder);
-    settings.shared = fs::canonical("/proc/self/exe").parent_path() / "../../share/marfa";
+    settings.shared = fs::canonical(own_program()).parent_path() / "../../share/marfa";
     return settings;
 }
 

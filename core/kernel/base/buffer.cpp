@@ -41,10 +41,16 @@ std::size_t round_up(std::size_t bytes, std::size_t unit) {
     return (bytes + unit - 1) / unit * unit;
 }
 
+#ifdef MARFA_POSIX_ONLY
+constexpr int unreserved = 0;
+#else
+constexpr int unreserved = MAP_NORESERVE;
+#endif
+
 struct Mapping {
     explicit Mapping(std::size_t bytes) : size(round_up(bytes, huge_page)) {
         void* mapped = mmap(nullptr, size + huge_page, PROT_READ | PROT_WRITE,
-                            MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+                            MAP_PRIVATE | MAP_ANONYMOUS | unreserved, -1, 0);
         if (mapped == MAP_FAILED) {
             throw std::bad_alloc();
         }
@@ -55,7 +61,9 @@ struct Mapping {
             munmap(mapped, lead);
         }
         munmap(start + size, huge_page - lead);
+#ifndef MARFA_POSIX_ONLY
         madvise(start, size, MADV_HUGEPAGE);
+#endif
     }
     Mapping(const Mapping&) = delete;
     Mapping& operator=(const Mapping&) = delete;
@@ -98,7 +106,7 @@ void stock_pages() {
 }
 
 void Pages::populate([[maybe_unused]] std::size_t first, [[maybe_unused]] std::size_t bytes) const {
-#ifdef MADV_POPULATE_WRITE
+#if defined(MADV_POPULATE_WRITE) && !defined(MARFA_POSIX_ONLY)
     if (size_ >= huge_page) {
         const std::size_t start = first / huge_page * huge_page;
         madvise(data_ + start, first + bytes - start, MADV_POPULATE_WRITE);
@@ -126,13 +134,17 @@ void Pages::reallocate(std::size_t bytes) {
         larger.memory_ = own;
     }
 
+#ifndef MARFA_POSIX_ONLY
     if (size_ >= huge_page) {
         if (mremap(data_, size_, larger.size_, MREMAP_MAYMOVE | MREMAP_FIXED, larger.data_) ==
             MAP_FAILED) {
             throw std::bad_alloc();
         }
         static_cast<Mapping*>(memory_.get())->start = nullptr;
-    } else if (size_ > 0) {
+        size_ = 0;  // the pages have moved, and nothing is left to copy
+    }
+#endif
+    if (size_ > 0) {
         std::memcpy(larger.data_, data_, size_);
     }
     *this = std::move(larger);

@@ -1,4 +1,5 @@
 // How many cores there are, and how many threads to run on them.
+#include "kernel/base/affinity.hpp"
 #include "kernel/base/cpu_quota.hpp"
 #include "kernel/base/parallel.hpp"
 #include "kernel/base/text.hpp"
@@ -6,7 +7,6 @@
 #include <marfa/threads.hpp>
 
 #include <fmt/format.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <charconv>
@@ -46,9 +46,7 @@ std::optional<std::size_t> positive_number(std::string_view text) {
 }  // namespace
 
 std::size_t core_count() {
-    cpu_set_t cores;
-    const std::size_t allowed =
-        sched_getaffinity(0, sizeof cores, &cores) == 0 ? CPU_COUNT(&cores) : cores_on_host();
+    const std::size_t allowed = Affinity().core_count().value_or(cores_on_host());
     return allowed == 1 ? 1 : std::min(allowed, cores_in_quota());
 }
 

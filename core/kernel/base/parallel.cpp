@@ -1,10 +1,8 @@
 #include "kernel/base/parallel.hpp"
 
+#include "kernel/base/affinity.hpp"
 #include "kernel/base/event_count.hpp"
 #include "kernel/base/span_meter.hpp"
-
-#include <pthread.h>
-#include <sched.h>
 
 #include <algorithm>
 #include <array>
@@ -12,7 +10,6 @@
 #include <deque>
 #include <exception>
 #include <memory>
-#include <optional>
 #include <span>
 #include <utility>
 #include <vector>
@@ -57,21 +54,6 @@ public:
 private:
     ThreadContext before_;
 };
-
-/// Those that this thread may run on.
-std::optional<cpu_set_t> allowed_cores() {
-    cpu_set_t cores;
-    return sched_getaffinity(0, sizeof cores, &cores) == 0 ? std::optional(cores) : std::nullopt;
-}
-
-/// A new thread may be queued behind the busy thread that started it for milliseconds, while other
-/// cores are idle.
-void move_off_this_core(std::thread& thread, cpu_set_t cores) {
-    if (const int own = sched_getcpu(); own >= 0 && CPU_COUNT(&cores) > 1) {
-        CPU_CLR(own, &cores);
-        pthread_setaffinity_np(thread.native_handle(), sizeof cores, &cores);
-    }
-}
 
 struct Loop {
     const std::function<void(std::size_t, std::size_t)>& task;
@@ -205,14 +187,12 @@ private:
     }
 
     void start(Member& member) {
-        const std::optional<cpu_set_t> cores = allowed_cores();
+        const Affinity cores;
         try {
             member.thread = std::thread([this, alive = shared_from_this(), cores, &member] {
                 context = {this, &member};
                 member.calls.sleep_until(1);  // by then it has been moved
-                if (cores) {
-                    sched_setaffinity(0, sizeof *cores, &*cores);
-                }
+                cores.apply_to_this_thread();
                 std::unique_lock lock(mutex_);
                 --called_;
                 help_until(lock, nullptr, [this] { return is_stopped_; });
@@ -224,9 +204,7 @@ private:
             --awake_;
             return;
         }
-        if (cores) {
-            move_off_this_core(member.thread, *cores);
-        }
+        cores.move_off_this_core(member.thread);
     }
 
     void work_on(Loop& loop, std::size_t slot, std::size_t first) {

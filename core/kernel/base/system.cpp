@@ -4,10 +4,13 @@
 
 #include <dlfcn.h>
 #include <fcntl.h>
-#include <link.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#ifndef MARFA_POSIX_ONLY
+#include <link.h>
+#endif
 
 #include <cstring>
 #include <fstream>
@@ -18,16 +21,6 @@ namespace fs = std::filesystem;
 
 std::string_view version() {
     return MARFA_VERSION;
-}
-
-const fs::path& own_library() {
-    static const fs::path path = [] {
-        Dl_info own{};
-        link_map* map = nullptr;
-        dladdr1(version().data(), &own, reinterpret_cast<void**>(&map), RTLD_DL_LINKMAP);
-        return fs::canonical(*map->l_name != '\0' ? map->l_name : "/proc/self/exe");
-    }();
-    return path;
 }
 
 std::string shipped_plugin_folder() {
@@ -46,6 +39,54 @@ void* module_function(const char* module, const char* symbol, const char* purpos
         throw std::runtime_error(std::string("cannot ") + purpose + ": " + dlerror());
     }
     return function;
+}
+
+#ifdef MARFA_POSIX_ONLY
+
+const fs::path& own_library() {
+    static const fs::path path = [] {
+        Dl_info own{};
+        dladdr(version().data(), &own);
+        return fs::canonical(own.dli_fname);
+    }();
+    return path;
+}
+
+bool is_cut_short(const std::string& /*library*/) {
+    return false;  // the format of a library is the system's own
+}
+
+bool is_own_plain_folder(const fs::path& folder) {
+    struct stat own {};
+    struct stat parent {};
+    return stat(folder.c_str(), &own) == 0 && stat(folder.parent_path().c_str(), &parent) == 0 &&
+           own.st_uid == geteuid() && own.st_dev == parent.st_dev;
+}
+
+bool exchange_folders(const fs::path& /*a*/, const fs::path& /*b*/) {
+    return false;
+}
+
+void release_pages(const void* first, std::size_t bytes) {
+    const std::size_t lead = reinterpret_cast<std::uintptr_t>(first) % sysconf(_SC_PAGESIZE);
+    posix_madvise(static_cast<char*>(const_cast<void*>(first)) - lead, lead + bytes,
+                  POSIX_MADV_DONTNEED);
+}
+
+std::uint64_t resident_file_bytes() {
+    return 0;
+}
+
+#else
+
+const fs::path& own_library() {
+    static const fs::path path = [] {
+        Dl_info own{};
+        link_map* map = nullptr;
+        dladdr1(version().data(), &own, reinterpret_cast<void**>(&map), RTLD_DL_LINKMAP);
+        return fs::canonical(*map->l_name != '\0' ? map->l_name : "/proc/self/exe");
+    }();
+    return path;
 }
 
 bool is_cut_short(const std::string& library) {
@@ -79,5 +120,7 @@ std::uint64_t resident_file_bytes() {
     std::ifstream("/proc/self/statm") >> size >> resident >> of_files;
     return of_files * getpagesize();
 }
+
+#endif
 
 }  // namespace marfa

@@ -28,7 +28,7 @@ bool exchange_folders(const std::filesystem::path& a, const std::filesystem::pat
 /// Frees the memory of a mapped file's pages. They are read again when next touched.
 void release_pages(const void* first, std::size_t bytes);
 
-/// Of the pages of files that this process has in memory.
+/// Of the pages of files that this process has in memory; 0 if the system does not tell.
 std::uint64_t resident_file_bytes();
 
 }  // namespace marfa

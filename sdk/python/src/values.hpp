@@ -71,9 +71,11 @@ private:
             posix_memalign(&data, bytes >= huge_page ? huge_page : 64, bytes) != 0) {
             throw std::bad_alloc();
         }
+#ifndef MARFA_POSIX_ONLY
         if (bytes >= huge_page) {
             madvise(data, bytes, MADV_HUGEPAGE);
         }
+#endif
         return static_cast<float*>(data);
     }
 
