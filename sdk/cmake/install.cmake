@@ -35,7 +35,9 @@ function(marfa_install_target target)
     file(RELATIVE_PATH to_lib ${built} ${PROJECT_BINARY_DIR}/lib)
     set_property(TARGET ${target} APPEND PROPERTY INSTALL_RPATH $ORIGIN/${to_lib})
     # Dependencies outside the system's folders, as on a cluster, stay where they were found.
-    set_property(TARGET ${target} PROPERTY INSTALL_RPATH_USE_LINK_PATH ON)
+    if(NOT DEFINED CMAKE_INSTALL_RPATH_USE_LINK_PATH)
+        set_property(TARGET ${target} PROPERTY INSTALL_RPATH_USE_LINK_PATH ON)
+    endif()
     # Otherwise CMake pads the built file's path with empty entries, which the loader takes for the
     # working directory.
     set_property(TARGET ${target} PROPERTY BUILD_WITH_INSTALL_RPATH ON)
@@ -60,8 +62,9 @@ install(DIRECTORY ${MARFA_PLUGIN_FOLDER} DESTINATION lib/marfa COMPONENT runtime
         FILES_MATCHING PATTERN *.extensions)
 
 # In the build tree these are links to the sources.
-foreach(name templates examples)
-    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/sdk/${name} ${PROJECT_BINARY_DIR}/share/marfa/${name}
+foreach(folder configs sdk/templates sdk/examples)
+    cmake_path(GET folder FILENAME name)
+    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/share/marfa/${name}
          SYMBOLIC)
 endforeach()
 file(GLOB shared ${PROJECT_BINARY_DIR}/share/marfa/*)

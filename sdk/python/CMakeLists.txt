@@ -14,7 +14,9 @@ foreach(file IN LISTS files)
 endforeach()
 
 function(marfa_add_python_module name library)
-    nanobind_add_module(${name} NB_DOMAIN marfa NB_SUPPRESS_WARNINGS ${ARGN})
+    # With nanobind's own code in a package apart, one build serves every Python from 3.11 on.
+    nanobind_add_module(${name} NB_DOMAIN marfa NB_SUPPRESS_WARNINGS
+                        BACKEND_MODULE nanobind_backend STABLE_ABI_VERSION 3.11 ${ARGN})
     target_link_libraries(${name} PRIVATE ${library})
     set_target_properties(${name} PROPERTIES
         LIBRARY_OUTPUT_DIRECTORY ${package}

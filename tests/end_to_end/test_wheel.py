@@ -47,7 +47,9 @@ def test_the_wheel_runs_the_venus_example(marfa, tmp_path_factory):
 
     programs = work / "venv" / "bin"
     call(sys.executable, "-m", "venv", work / "venv", cwd=work)
-    call(programs / "pip", "install", "--no-compile", next(work.glob("*.whl")), cwd=work)
+    call(
+        programs / "pip", "install", "--no-compile", next(work.glob("*-cp311-abi3-*.whl")), cwd=work
+    )
     call(programs / "python", "-c", SCRIPT, cwd=marfa.folder)
     call(programs / "marfa", "run", "configs/venus.yaml", cwd=marfa.folder)
     marfa("run", "configs/venus.yaml", "--set", "outputs=[built.ptbin]")
