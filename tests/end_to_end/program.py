@@ -25,7 +25,7 @@ class Marfa:
     def __init__(self, folder):
         self.folder = folder
 
-    def __call__(self, *args, status=0, env=None, prefix=()):
+    def __call__(self, *args, status=0, env=None, prefix=(), stdin=""):
         """Runs `marfa ARGS` and checks its exit status (unless None). Returns the process."""
         environment = {**os.environ, "XDG_CACHE_HOME": str(self.folder.parent / "cache")}
         environment.pop("MARFA_PLUGIN_PATH", None)
@@ -33,7 +33,7 @@ class Marfa:
             [str(word) for word in (*prefix, BINARY, *args)],
             cwd=self.folder,
             env=environment | {key: str(value) for key, value in (env or {}).items()},
-            stdin=subprocess.DEVNULL,
+            input=stdin,
             capture_output=True,
             text=True,
             errors="replace",

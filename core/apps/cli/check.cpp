@@ -32,6 +32,7 @@ void print(const RunSummary& summary) {
         fmt::print("instrument: {}\n", summary.instrument);
     }
     fmt::print("levels: {}\n", summary.level_count);
+    fmt::print("result: {}\n", conditions_of(summary));
     const bool is_even = summary.resolving_power == 0;
     fmt::print("points: {} on each level, from {:.10g} to {:.10g} cm-1 {} {:.10g}\n",
                summary.point_count, summary.start, summary.end,
@@ -57,7 +58,7 @@ void check_config(const ConfigArguments& arguments) {
     }
     const Run run(config, arguments.options);
     const std::vector<std::string> slow_paths = run.slow_paths();
-    fmt::print("{} is valid\n", arguments.path);
+    fmt::print("{} is valid\n", arguments.name());
     print(run.summary());
     for (const std::string& reason : slow_paths) {
         fmt::print("slow:   {}\n", reason);

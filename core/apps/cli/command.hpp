@@ -32,6 +32,7 @@ Command export_command();
 Command plot_command();
 Command plugins_command();
 Command run_command();
+Command schema_command();
 Command serve_command();
 
 Command lines_info_command();

@@ -1,11 +1,14 @@
 #include "console.hpp"
 
+#include <marfa/run.hpp>
+
 #include <fmt/format.h>
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
 #include <unistd.h>
 
+#include <algorithm>
 #include <atomic>
 #include <chrono>
 #include <cmath>
@@ -106,6 +109,27 @@ void show_status(std::string_view text) {
 
 std::string counted(std::uint64_t count, std::string_view noun) {
     return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string conditions_of(const RunSummary& summary) {
+    const auto extent = [&](double marfa_level::*field) {
+        const auto [low, high] = std::ranges::minmax(summary.levels, {}, field);
+        const std::string from = fmt::format("{:.5g}", low.*field);
+        const std::string to = fmt::format("{:.5g}", high.*field);
+        return from == to ? from : from + " to " + to;
+    };
+    const bool has_heights = std::isfinite(summary.levels.at(0).height);
+    std::string text =
+        fmt::format("{} {} at {}{} atm, {} K", summary.molecule, summary.quantity,
+                    has_heights ? extent(&marfa_level::height) + " km, " : "",
+                    extent(&marfa_level::pressure), extent(&marfa_level::temperature));
+    if (summary.gases.size() == 1) {
+        text += ", mixing ratio " + extent(&marfa_level::mixing_ratio);
+    }
+    for (const std::string& more : {summary.light_path, summary.instrument}) {
+        text += more.empty() ? "" : "; " + more;
+    }
+    return text;
 }
 
 }  // namespace marfa::cli

@@ -6,6 +6,10 @@
 #include <cstdint>
 #include <string>
 
+namespace marfa {
+struct RunSummary;
+}
+
 namespace marfa::cli {
 
 void log(Severity severity, std::string_view message);
@@ -22,5 +26,8 @@ void show_status(std::string_view text);
 
 /// "1 level", "81 levels".
 std::string counted(std::uint64_t count, std::string_view noun);
+
+/// "CO cross_section at 1 atm, 296 K, mixing ratio 0.01", with the range of each if it varies.
+std::string conditions_of(const RunSummary& summary);
 
 }  // namespace marfa::cli

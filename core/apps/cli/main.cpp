@@ -40,6 +40,7 @@ Status dispatch(int count, char** words) {
         compare_command(),
         serve_command(),
         plugins_command(),
+        schema_command(),
         {"lines", "Summarise, convert or download line lists", {}, {}},
         lines_info_command(),
         lines_convert_command(),

@@ -43,6 +43,7 @@ void run_config(ConfigArguments& arguments) {
     Run& run = *owner;
     const std::size_t threads = arguments.options.threads;
     const RunSummary summary = run.summary();
+    log(Severity::info, conditions_of(summary));
     log(Severity::info,
         fmt::format("{}: {}, {}, {} from {:.10g} to {:.10g} cm-1, on {}", summary.molecule,
                     counted(summary.line_count, "line"), counted(summary.level_count, "level"),

@@ -93,7 +93,7 @@ void check_sweep(const Config& config, const ConfigArguments& arguments,
                  void (*print)(const RunSummary&), std::string (*size)(std::uint64_t)) {
     const Sweep sweep(config, arguments.options);
     const std::optional<SweepResults> results = plan_comparison(sweep);
-    fmt::print("{} is valid, with {}\n", arguments.path, counted(sweep.cases().size(), "case"));
+    fmt::print("{} is valid, with {}\n", arguments.name(), counted(sweep.cases().size(), "case"));
     std::uint64_t memory = 0, disk = 0, journal = 0;
     for (const SweepCase& one : sweep.cases()) {
         fmt::print("\ncase {}\n", one.name);

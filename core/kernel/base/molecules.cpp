@@ -128,7 +128,17 @@ std::string Molecules::unknown_molecule(std::string_view name) const {
             formulas.emplace_back(row.formula);
         }
     }
-    return unknown_name("molecule", name, formulas);
+    if (same_name(name, "air") || name.find(',') != std::string_view::npos) {
+        return std::string("'").append(name) +
+               "' is several gases: list those that absorb under 'species', as in "
+               "'species: [{molecule: CO, lines: co.par}, {molecule: H2O, lines: h2o.par}]'";
+    }
+    const bool is_isotopologue = name.find_first_of("123456789(") == 0 || same_name(name, "HDO") ||
+                                 same_name(name, "D2O") || same_name(name, "CH3D");
+    return unknown_name("molecule", name, formulas) +
+           (is_isotopologue ? "\n  for one isotopologue, give the molecule's plain formula, and "
+                              "choose it with 'isotopologues'"
+                            : "");
 }
 
 std::string Molecules::formula(int molecule) const {

@@ -1,28 +1,8 @@
 #include "kernel/base/text.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
-#include <numeric>
 
 namespace marfa {
-namespace {
-
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-    std::vector<std::size_t> row(b.size() + 1);
-    std::iota(row.begin(), row.end(), 0);
-    for (const char letter : a) {
-        std::size_t diagonal = row[0]++;
-        for (std::size_t j = 1; j < row.size(); ++j) {
-            const std::size_t replaced = diagonal + (letter == b[j - 1] ? 0 : 1);
-            diagonal = row[j];
-            row[j] = std::min({replaced, row[j] + 1, row[j - 1] + 1});
-        }
-    }
-    return row.back();
-}
-
-}  // namespace
 
 std::string lower_case(std::string_view text) {
     std::string lower(text);
@@ -66,19 +46,6 @@ std::string joined(const std::vector<std::string>& items, std::string_view separ
         text.append(i == 0 ? "" : separator).append(items[i]);
     }
     return text;
-}
-
-std::string unknown_name(std::string_view what, std::string_view name,
-                         const std::vector<std::string>& valid) {
-    if (valid.empty()) {
-        return fmt::format("unknown {} '{}': there are none", what, name);
-    }
-    const std::string typed = lower_case(name.substr(0, 100));
-    const auto nearest = std::ranges::min_element(valid, {}, [&](const std::string& candidate) {
-        return edit_distance(typed, lower_case(candidate));
-    });
-    return fmt::format("unknown {} '{}'; did you mean '{}'? (valid: {})", what, name, *nearest,
-                       joined(valid));
 }
 
 }  // namespace marfa

@@ -97,9 +97,34 @@ const Unit& find_unit(std::string_view typed, std::string_view base, bool wavele
     if (alike.size() == 1) {
         return *alike.front();
     }
-    throw BadInput(valid.empty() ? fmt::format("expected a plain number{}{}, but '{}' follows it",
-                                               base.empty() ? "" : " in ", base, typed)
-                                 : unknown_name("unit", typed, valid));
+    if (valid.empty()) {
+        throw BadInput(fmt::format("expected a plain number{}{}, but '{}' follows it",
+                                   base.empty() ? "" : " in ", base, typed));
+    }
+    const bool is_width = base == "cm-1" && std::ranges::any_of(units, [&](const Unit& unit) {
+                              return unit.base == wavelength &&
+                                     std::ranges::count(split(unit.names, ' '), typed) != 0;
+                          });
+    throw BadInput(unknown_name("unit", typed, valid) +
+                   (is_width ? ": a width in wavelength is no fixed width in wavenumber" : ""));
+}
+
+/// What is wrong with `rest`, which follows a number, if it cannot be meant as a unit.
+std::string_view slip_in(std::string_view rest) {
+    if (rest == "," || rest == ";") {
+        return "remove the mark at its end";
+    }
+    if (rest.starts_with(", ")) {
+        return "a list goes in brackets, as in [1, 2], and a decimal is written with a point";
+    }
+    if (rest.starts_with(',')) {
+        return "write decimals with a point, and no thousands separator";
+    }
+    if (rest.find('#') != std::string_view::npos) {
+        return "put a space before the # of a comment";
+    }
+    const bool has_power = rest.find_first_of("*x^") == 0 || rest.starts_with("×");
+    return has_power ? "write a power of ten as in 4e-4" : "";
 }
 
 SpectralPosition parse(std::string_view text, std::string_view base, bool wavelengths) {
@@ -109,9 +134,8 @@ SpectralPosition parse(std::string_view text, std::string_view base, bool wavele
         rest = trimmed(rest.substr(1));
         value /= take_number(rest);
     }
-    if (rest.starts_with(',')) {
-        throw BadInput(fmt::format(
-            "'{}' is not a number: write decimals with a point, and no thousands separator", text));
+    if (const std::string_view slip = slip_in(rest); !slip.empty() && !std::isnan(value)) {
+        throw BadInput(fmt::format("'{}' is not a number: {}", text, slip));
     }
     bool was_wavelength = false;
     if (std::isfinite(value) && !rest.empty() && rest != base) {
@@ -120,7 +144,8 @@ SpectralPosition parse(std::string_view text, std::string_view base, bool wavele
         value = was_wavelength ? unit.per_base / value : value / unit.per_base + unit.offset;
     }
     if (!std::isfinite(value)) {
-        throw BadInput(fmt::format("'{}' does not give a finite number", text));
+        throw BadInput(fmt::format("'{}' does not give a finite number{}{}", text,
+                                   base.empty() ? "" : "; write one in ", base));
     }
     return {value, was_wavelength};
 }
@@ -135,6 +160,16 @@ void require(bool possible, std::string_view name, double value, std::string_vie
 
 double parse_quantity(std::string_view text, std::string_view unit) {
     return parse(text, unit, false).wavenumber;
+}
+
+std::vector<std::vector<std::string_view>> units_for(std::string_view unit, bool wavelengths) {
+    std::vector<std::vector<std::string_view>> found;
+    for (const Unit& each : units) {
+        if (each.base == unit || (each.base == wavelength && wavelengths)) {
+            found.push_back(split(each.names, ' '));
+        }
+    }
+    return found;
 }
 
 double parse_wavenumber(std::string_view text) {

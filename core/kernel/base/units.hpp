@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <string_view>
+#include <vector>
 
 namespace marfa {
 
@@ -16,6 +17,10 @@ inline constexpr double cm_per_km = 1e5;
 /// Reads "92.1 bar", "5.7D-3" or "10/20480" as a finite number in `unit`, which a bare number is in
 /// already. Takes no wavelength, since a width in wavelength is no fixed width in wavenumber.
 double parse_quantity(std::string_view text, std::string_view unit);
+
+/// The units that parse_quantity() takes beside `unit`, or with `wavelengths` parse_position().
+/// Each is a list of spellings, the usual one first.
+std::vector<std::vector<std::string_view>> units_for(std::string_view unit, bool wavelengths);
 
 struct SpectralPosition {
     double wavenumber = 0;  // cm-1

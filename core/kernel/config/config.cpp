@@ -1,7 +1,8 @@
 #include <marfa/config.hpp>
 
 #include "kernel/base/text.hpp"
-#include "kernel/config/node.hpp"
+#include "kernel/config/advice.hpp"
+#include "kernel/config/paths.hpp"
 #include "kernel/io/input_stream.hpp"
 
 #include <fmt/format.h>
@@ -68,6 +69,23 @@ void assign(Node& parent, std::span<const std::string_view> keys, Node value) {
     }
 }
 
+/// `name` stands for the assignment in messages.
+Config assigned(const Config& config, const std::string& assignment, const std::string& name) {
+    const std::size_t equals = assignment.find('=');
+    if (equals == std::string::npos) {
+        throw BadInput(name + ": expected KEY=VALUE");
+    }
+    std::string text = assignment.substr(equals + 1);
+    if (text == "-") {  // standard output, which YAML would take for a list
+        text = "'-'";
+    }
+    Node value = config::parse_yaml({name, text, config.root().place.source->folder, true});
+    if (trimmed(text).empty()) {
+        fail(value.place, "expected KEY=VALUE; the value null removes a key");
+    }
+    return config.with(assignment.substr(0, equals), std::move(value));
+}
+
 }  // namespace
 
 Config::Config(Node root) : root_(std::make_shared<const Node>(std::move(root))) {}
@@ -89,26 +107,27 @@ Config Config::from_text(const std::string& yaml, const std::string& name,
         root.kind = Node::Kind::map;
     }
     if (root.kind != Node::Kind::map) {
+        if (const std::optional<config::Slip> slip = find_slip(root.place)) {
+            fail(slip->place, slip->advice);
+        }
         fail(root.place, "a configuration is made of 'key: value' lines, such as 'molecule: CO2'");
     }
     return Config(std::move(root));
 }
 
+Config Config::empty() {
+    return Config(
+        {.kind = Node::Kind::map,
+         .place = {std::make_shared<const config::Source>(config::Source{
+             std::string(config::no_file_name), "", std::filesystem::current_path(), true})}});
+}
+
 Config Config::with(const std::string& assignment) const {
-    const std::size_t equals = assignment.find('=');
-    if (equals == std::string::npos) {
-        throw BadInput("--set " + assignment + ": expected KEY=VALUE");
-    }
-    std::string text = assignment.substr(equals + 1);
-    if (text == "-") {  // standard output, which YAML would take for a list
-        text = "'-'";
-    }
-    Node value =
-        config::parse_yaml({"--set " + assignment, text, root_->place.source->folder, true});
-    if (trimmed(text).empty()) {
-        fail(value.place, "expected KEY=VALUE; the value null removes a key");
-    }
-    return with(assignment.substr(0, equals), std::move(value));
+    return assigned(*this, assignment, "--set " + assignment);
+}
+
+Config Config::with_argument(const std::string& assignment) const {
+    return assigned(*this, assignment, assignment);
 }
 
 Config Config::with(std::string key, Node value) const {

@@ -2,6 +2,7 @@
 
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
+#include "kernel/config/listed_levels.hpp"
 #include "kernel/config/paths.hpp"
 #include "kernel/config/regions.hpp"
 #include "kernel/config/slots.hpp"
@@ -73,12 +74,29 @@ std::map<int, double> read_abundances(const Node& node, Molecules& molecules, co
     return abundances;
 }
 
+/// Reads one field of a level. Refuses an impossible value.
+double read_state(const Node& node, std::string_view unit, double marfa_level::*field) {
+    marfa_level level{NAN, 1, 1, 0, NAN};
+    level.*field = node.as_number(unit);
+    try {
+        return completed_level(level).*field;
+    } catch (const BadInput& error) {
+        const bool is_bare = node.text.find_first_not_of("0123456789+-.eE") == std::string::npos;
+        const std::string_view other = unit == "K" && level.temperature > -273       ? "degC"
+                                       : unit != by_volume || level.mixing_ratio < 0 ? ""
+                                       : level.mixing_ratio <= 100                   ? "% or ppm"
+                                                                                     : "ppm";
+        fail(node.place, is_bare && !other.empty()
+                             ? fmt::format("{}; if it is in {}, write the unit after the number",
+                                           error.what(), other)
+                             : error.what());
+    }
+}
+
 Conditions read_conditions(const Section& section) {
     Conditions conditions;
     const auto read = [&](const Node& node, std::string_view name, double marfa_level::*field) {
-        marfa_level level{NAN, 1, 1, 0, NAN};
-        level.*field = node.as_number(section.key(name).unit);
-        return at(node.place, [&] { return completed_level(level); }).*field;
+        return read_state(node, section.key(name).unit, field);
     };
     std::vector<double> pressures, temperatures;
     Node pressure_list = Node::list(), temperature_list = Node::list();
@@ -107,13 +125,22 @@ Conditions read_conditions(const Section& section) {
     return conditions;
 }
 
+Slot read_atmosphere(const Node& node, const std::string& data_folder) {
+    if (std::optional<Slot> listed = read_listed_levels(node)) {
+        return std::move(*listed);
+    }
+    Slot slot = read_slot(node, "atmosphere", "path");
+    slot.path = input_path(*take(slot.options, "path"), data_folder + "/atmospheres");
+    return slot;
+}
+
 void read_broadening(Section& section, Gas& gas) {
     if (const Node& node = section["broadening"]; node.kind != Node::Kind::null) {
         gas.broadening = read_slot(node, "broadening", "plugin");
     }
     if (gas.broadening && same_name(gas.broadening->name, "air")) {
         const Node options = std::exchange(gas.broadening, std::nullopt)->options;
-        options.allow_keys({"extra_columns"}, "option of broadening 'air',");
+        options.allow_keys(air_broadening().field_names(), "option of broadening 'air',");
         if (const Node* choice = options.find("extra_columns")) {
             gas.uses_broadening_columns = choice->as_boolean();
         }
@@ -129,8 +156,7 @@ void read_mixing_ratio(const Node& node, const Node* conditions, Gas& gas) {
     if (const Node* other = conditions != nullptr ? conditions->find("mixing_ratio") : nullptr) {
         fail(other->key_place, "the gas has a 'mixing_ratio' of its own already: give it once");
     }
-    const marfa_level level{NAN, 1, 1, node.as_number(by_volume), NAN};
-    gas.mixing_ratio = at(node.place, [&] { return completed_level(level); }).mixing_ratio;
+    gas.mixing_ratio = read_state(node, by_volume, &marfa_level::mixing_ratio);
     gas.has_amount = true;
 }
 
@@ -172,6 +198,11 @@ std::vector<Slot> read_line_files(const Node& node, const std::string& data_fold
 Gas read_gas(Section section, Molecules& molecules, const std::string& data_folder) {
     Gas gas;
     gas.place = section["molecule"].place;
+    if (section["molecule"].kind == Node::Kind::list) {
+        fail(gas.place, fmt::format("'molecule' takes a single value, not a list; for several "
+                                    "gases write 'species: {}'",
+                                    section.key("species").example));
+    }
     const std::string& molecule = section["molecule"].as_text();
     const Node& lines = section["lines"];
     const bool has_lines = !is_word(lines, "none");
@@ -200,11 +231,12 @@ Gas read_gas(Section section, Molecules& molecules, const std::string& data_fold
         gas.conditions = read_conditions(Section(*conditions, section.key("conditions").fields));
         gas.has_amount = conditions->find("mixing_ratio") != nullptr;
     } else if (atmosphere != nullptr) {
-        gas.atmosphere = read_slot(*atmosphere, "atmosphere", "path");
-        gas.atmosphere->path =
-            input_path(*take(gas.atmosphere->options, "path"), data_folder + "/atmospheres");
+        gas.atmosphere = read_atmosphere(*atmosphere, data_folder);
     } else {
-        fail(section.place(), "the key 'atmosphere' or 'conditions' is missing");
+        fail(section.place(),
+             fmt::format("the key 'atmosphere' or 'conditions' is missing. For example, "
+                         "'atmosphere: {}' or 'conditions: {}'",
+                         section.key("atmosphere").example, section.key("conditions").example));
     }
     if (const Node* ratio = section.find("mixing_ratio")) {
         read_mixing_ratio(*ratio, conditions, gas);

@@ -2,6 +2,8 @@
 
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
+#include "kernel/config/advice.hpp"
+#include "kernel/config/paths.hpp"
 
 #include <fmt/format.h>
 
@@ -68,7 +70,7 @@ void write_block(const Node& map, const std::string& indent, std::string& out) {
 }  // namespace
 
 void fail(const Place& place, std::string_view message) {
-    if (!place.source) {
+    if (!place.source || (place.source->is_command_line && place.source->name == no_file_name)) {
         throw BadInput(std::string(message));
     }
     const Source& source = *place.source;
@@ -79,9 +81,12 @@ void fail(const Place& place, std::string_view message) {
     const std::string_view line = place.line < lines.size() ? lines[place.line] : "";
     const std::size_t column = std::min(place.column, line.size());
     const std::size_t first = column > 100 ? column - 60 : 0;
-    throw BadInput(fmt::format("{}:{}:{}: {}\n    {}\n    {}^", source.name, place.line + 1,
-                               place.column + 1, message, line.substr(first, 160),
-                               std::string(column - first, ' ')));
+    const bool is_curly =
+        line.substr(column).starts_with("“") || line.substr(column).starts_with("‘");
+    throw BadInput(fmt::format("{}:{}:{}: {}{}\n    {}\n    {}^", source.name, place.line + 1,
+                               place.column + 1,
+                               is_curly ? "make these quotes straight ones: " : "", message,
+                               line.substr(first, 160), std::string(column - first, ' ')));
 }
 
 Node Node::string(std::string_view text) {
@@ -153,12 +158,16 @@ std::size_t Node::as_choice(const std::vector<std::string>& choices) const {
 }
 
 void Node::allow_keys(const std::vector<std::string>& valid, std::string_view what) const {
+    if (kind == Kind::list && !items.empty() && items[0].kind == Kind::map) {
+        fail(place,
+             "expected 'key: value' pairs, with no - before them, and keys from: " + joined(valid));
+    }
     if (kind != Kind::map || find(plain_value_key) != nullptr) {
         fail(place, "expected 'key: value' pairs, with keys from: " + joined(valid));
     }
     for (const Node& item : items) {
         if (std::ranges::none_of(valid, [&](auto& name) { return same_name(name, item.key); })) {
-            fail(item.key_place, unknown_name(what, item.key, valid));
+            fail(item.key_place, unknown_key(*this, item, valid, what));
         }
     }
 }

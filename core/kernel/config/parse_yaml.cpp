@@ -1,5 +1,5 @@
 #include "kernel/base/text.hpp"
-#include "kernel/config/node.hpp"
+#include "kernel/config/advice.hpp"
 
 #include <fmt/format.h>
 #include <yaml-cpp/eventhandler.h>
@@ -65,6 +65,14 @@ public:
         Node node{.kind = Node::Kind::scalar, .text = value, .place = place(mark)};
         if (value.find('\0') != std::string::npos) {
             fail(node.place, "a value cannot hold a zero byte");
+        }
+        // At the end of the text the parser closes a quote by itself, with every later key inside.
+        const std::string_view text = source_->text;
+        const std::string_view rest =
+            trimmed(text.substr(std::min<std::size_t>(mark.pos, text.size())));
+        if (rest.find_first_of("\"'") == 0 && rest.find(rest[0], 1) == rest.npos &&
+            rest.find('\n') != rest.npos) {
+            fail(node.place, fmt::format("this quote is never closed: add a {}", rest[0]));
         }
         weigh(node, open_.size());
         add(std::move(node), anchor);
@@ -182,6 +190,9 @@ Node parse_yaml(Source source) {
         while (parser.HandleNextDocument(builder)) {
         }
     } catch (const YAML::Exception& error) {
+        if (const std::optional<Slip> slip = find_slip(builder.place(error.mark))) {
+            fail(slip->place, "invalid YAML: " + slip->advice);
+        }
         const bool may_lack_quotes = stream.str().find("{case}") != std::string::npos;
         fail(builder.place(error.mark),
              "invalid YAML: " + error.msg +

@@ -1,5 +1,6 @@
 #include "kernel/config/paths.hpp"
 
+#include "kernel/base/spelling.hpp"
 #include "kernel/base/text.hpp"
 
 #include <fmt/format.h>
@@ -16,6 +17,37 @@ namespace fs = std::filesystem;
 /// Without `.` and `..`, but with the file's own name, which may tell its format.
 std::string tidy(const fs::path& path) {
     return fs::canonical(path.parent_path()) / path.filename();
+}
+
+/// For a file that is not at `path`. `names` are those in the shipped `folder`.
+std::string advice_on(const std::string& typed, const fs::path& path, std::string_view folder,
+                      std::vector<std::string> names) {
+    if (typed.find('$') != std::string::npos) {
+        return "; variables are not expanded, but ~/ is the home folder";
+    }
+    if (typed.find('*') != std::string::npos || typed.find(", ") != std::string::npos) {
+        return "; for several files, name their folder or write a list, as in [a.par, b.par]";
+    }
+    if (folder.ends_with("/atmospheres") && typed.find_first_of("0123456789") == 0 &&
+        typed.find(' ') != std::string::npos) {
+        return "; for one pressure, write 'conditions: {pressure: " + typed +
+               ", temperature: 296}'";
+    }
+    if (folder.ends_with("/lines") && same_name(typed, "hitran")) {
+        return "; to download lines from HITRAN, write 'lines: hitran.org'";
+    }
+    std::error_code no_folder;
+    for (const auto& entry : fs::directory_iterator(path.parent_path(), no_folder)) {
+        if (names.size() > 10'000) {
+            break;
+        }
+        if (entry.path().filename() != path.filename()) {
+            names.push_back(entry.path().filename());
+        }
+    }
+    std::ranges::sort(names);
+    const std::string nearest = nearest_name(path.filename().native(), names);
+    return nearest.empty() ? "" : "; did you mean '" + nearest + "'?";
 }
 
 }  // namespace
@@ -63,8 +95,8 @@ std::string input_path(const Node& node, const std::string& shipped_folder) {
     std::ranges::sort(shipped);
     fail(node.place,
          fmt::format("cannot find '{}' at {}: {}{}{}", typed, by_config.lexically_normal().native(),
-                     error.message(), shipped.empty() ? "" : "; the shipped names are ",
-                     joined(shipped)));
+                     error.message(), advice_on(typed, by_config, shipped_folder, shipped),
+                     shipped.empty() ? "" : " (the shipped names are " + joined(shipped) + ")"));
 }
 
 Node* path_in(Node& output) {

@@ -8,6 +8,10 @@ namespace marfa::config {
 /// How a reference to lines in memory begins. It stands where a line file's path would.
 inline constexpr std::string_view loaded_lines_mark = "<loaded lines ";
 
+/// The source's name in a configuration with no file. It names the default output; messages omit
+/// it.
+inline constexpr std::string_view no_file_name = "spectrum.yaml";
+
 /// The absolute path of something that exists: relative to the config file (or, if given on the
 /// command line, the working directory), else the file with that name or stem in `shipped_folder`.
 std::string input_path(const Node& node, const std::string& shipped_folder = {});

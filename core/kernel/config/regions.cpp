@@ -2,6 +2,7 @@
 
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
+#include "kernel/config/keys.hpp"
 #include "kernel/config/slots.hpp"
 
 #include <fmt/format.h>
@@ -41,7 +42,7 @@ Region read_region(const Node& item, const Gas& gas) {
     if (item.kind != Node::Kind::map) {
         fail(item.place, fmt::format("each of 'regions' is a map, as in {}", example));
     }
-    item.allow_keys({"range", "chi", "cutoff"}, "key of a region,");
+    item.allow_keys(top_level().field("regions")->field_names(), "key of a region,");
     const Node* range = item.find("range");
     if (range == nullptr) {
         fail(item.place, fmt::format("a region needs a 'range', as in {}", example));

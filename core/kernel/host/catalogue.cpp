@@ -2,6 +2,7 @@
 
 #include "kernel/base/system.hpp"
 #include "kernel/base/text.hpp"
+#include "kernel/config/keys.hpp"
 #include "kernel/host/kinds.hpp"
 
 #include <marfa/abi/writer.h>
@@ -138,9 +139,28 @@ InstalledPlugin Catalogue::find(const std::string& kind, const std::string& name
             throw BadInput(fmt::format("{} holds no {} plugin named '{}'", own, kind, name));
         }
     }
-    throw BadInput(fmt::format("{}\n  looked for {}_{}.so and other libraries in {}",
+    std::string advice;
+    for (const config::Key& key : config::top_level().fields) {
+        const bool is_own = key.plugin == kind;
+        if (key.plugin.empty() || (key.takes & config::form::file) != 0) {
+            continue;
+        }
+        if (is_own) {
+            std::ranges::for_each(key.choices, [&](auto choice) { others.emplace(choice); });
+        }
+        if (is_own && name.find_first_of("0123456789.") == 0 && !key.example.empty()) {
+            advice += fmt::format("\n  it takes a name, as in '{}: {}'", key.name, key.example);
+        }
+        for (const InstalledPlugin& plugin : all(key.plugin)) {
+            if (same_name(plugin.descriptor->name, name)) {
+                advice += fmt::format("\n  there is one of that name for another key: '{}: {}'",
+                                      key.name, name);
+            }
+        }
+    }
+    throw BadInput(fmt::format("{}{}\n  looked for {}_{}.so and other libraries in {}",
                                unknown_name(kind + " plugin", name, {others.begin(), others.end()}),
-                               kind, lower_case(name), joined(folders_)));
+                               advice, kind, lower_case(name), joined(folders_)));
 }
 
 InstalledPlugin Catalogue::recognise(const std::string& kind, const std::string& path,

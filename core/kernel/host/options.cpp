@@ -1,10 +1,12 @@
 #include "kernel/host/options.hpp"
 
+#include "kernel/base/text.hpp"
+#include "kernel/config/keys.hpp"
 #include "kernel/config/paths.hpp"
-#include "kernel/host/kinds.hpp"
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 
 namespace marfa::host {
@@ -28,8 +30,13 @@ Node to_node(const marfa_value& value) {
 
 Options::Options(const marfa_plugin& plugin, const Slot& slot)
     : owner_(fmt::format("{} '{}'", plugin.kind, plugin.name)) {
-    value_ =
-        record({plugin.options, plugin.option_count}, slot.options, find_kind(slot.kind).host_keys);
+    std::vector<std::string> host_keys{"plugin"};
+    for (const config::Key& key : config::top_level().fields) {
+        if (key.plugin == slot.kind) {
+            std::ranges::copy(key.field_names(), std::back_inserter(host_keys));
+        }
+    }
+    value_ = record({plugin.options, plugin.option_count}, slot.options, host_keys);
 }
 
 Node Options::resolved() const {
@@ -44,7 +51,7 @@ marfa_value Options::collection(marfa_type type, std::vector<marfa_value> items)
 marfa_value Options::record(std::span<const marfa_option> declared, const Node& node,
                             std::vector<std::string> other_keys) {
     for (const marfa_option& option : declared) {
-        other_keys.emplace_back(option.name);
+        add_once(other_keys, option.name);
     }
     node.allow_keys(other_keys, "key for " + owner_ + ":");
     std::vector<marfa_value> fields;

@@ -45,10 +45,14 @@ void warn_of_coverage(host::Services& services, const config::Gas& gas, Interval
         span.highest < range.highest - slack) {
         services.log(Severity::warning,
                      fmt::format("the {} lines cover {:.8g} to {:.8g} cm-1, and the range with its "
-                                 "cut-off needs {:.8g} to {:.8g} cm-1{}",
+                                 "cut-off needs {:.8g} to {:.8g} cm-1{}{}",
                                  formula, span.lowest, span.highest, range.lowest, range.highest,
                                  list.census.count == 0 && gas.continua.empty()
                                      ? ": no line is there, so every value is 0"
+                                     : "",
+                                 list.census.count == 0 && range.highest - gas.cutoff < 30
+                                     ? "; a bare number in 'range' is in cm-1, so write "
+                                       "wavelengths as in [4.6 um, 4.7 um]"
                                      : ""));
     }
 }

@@ -25,6 +25,13 @@ public:
     /// A copy with "KEY=VALUE" applied. KEY may be dotted; VALUE is YAML, and null removes the key.
     [[nodiscard]] Config with(const std::string& assignment) const;
 
+    /// No keys, and no file: for a configuration made of a command's arguments. Without `outputs`
+    /// it writes spectrum.txt.
+    static Config empty();
+
+    /// As with(), for an argument that stands by itself: messages do not speak of --set.
+    [[nodiscard]] Config with_argument(const std::string& assignment) const;
+
     /// For libmarfa itself.
     [[nodiscard]] Config with(std::string key, config::Node value) const;
     [[nodiscard]] const config::Node& root() const { return *root_; }
@@ -45,7 +52,7 @@ struct ConfigKey {
     std::span<const ConfigKey> fields = {};  // if the value is a map
 };
 
-/// Every top-level key. The checks, the defaults and the documentation's tests all read this table.
+/// Every top-level key. marfa/schema.hpp has more about them, and about nested keys and options.
 MARFA_API std::span<const ConfigKey> config_keys();
 
 }  // namespace marfa
