@@ -140,7 +140,7 @@ private:
         file_.check(nc_inq_nvars(file_.id(), &count));
         for (int variable = 0; variable < count; ++variable) {
             const std::vector<int> dimensions = file_.dimensions(variable);
-            if (variable != axis_ && !dimensions.empty() && dimensions.size() <= 2 &&
+            if (variable != axis_ && !dimensions.empty() && dimensions.size() <= 3 &&
                 dimensions.back() == axis_dimension) {
                 char own[NC_MAX_NAME + 1];
                 file_.check(nc_inq_varname(file_.id(), variable, own));
@@ -153,11 +153,20 @@ private:
         if (name.empty()) {
             name = names.size() == 1 ? names[0] : file_.text(NC_GLOBAL, "quantity");
         }
+        const std::size_t colon = std::min(name.rfind(':'), name.size());
+        const std::string level = name.substr(std::min(colon + 1, name.size()));
+        if (const auto whole = file_.variable(name.substr(0, colon));
+            whole && file_.dimensions(*whole).size() == 3) {
+            name.resize(colon);
+        }
         if (std::ranges::find(names, name) == names.end()) {
             file_.refuse(fmt::format("choose one of its variables: {}", fmt::join(names, ", ")));
         }
         values_ = *file_.variable(name);
         dimensions_ = file_.dimensions(values_);
+        if (dimensions_.size() == 3) {
+            choose_level(name, level);
+        }
         if (file_.number(values_, "scale_factor") || file_.number(values_, "add_offset")) {
             file_.refuse(name + " is packed with a scale or an offset: save it as plain floats");
         }
@@ -173,8 +182,30 @@ private:
         description_.unit = file_.text(values_, "units");
     }
 
+    /// Of a Jacobian: the level whose value it is of, by its number. There may be only one.
+    void choose_level(const std::string& name, const std::string& number) {
+        const std::size_t count = file_.length(dimensions_[0]);
+        const auto variable = file_.variable("level");
+        if (!variable || file_.dimensions(*variable) != std::vector{dimensions_[0]} || count == 0 ||
+            count > most_levels) {
+            file_.refuse(name + " has three dimensions, and the first is not that of the levels");
+        }
+        std::vector<int> numbers(count);
+        file_.check(nc_get_var_int(file_.id(), *variable, numbers.data()));
+        const auto found = std::ranges::find_if(numbers, [&](int each) {
+            return std::to_string(each) == number || (number.empty() && count == 1);
+        });
+        if (found == numbers.end()) {
+            file_.refuse(fmt::format("choose one of the levels that {0} is for, as in {0}:{1}",
+                                     name, numbers.back()));
+        }
+        outer_level_ = static_cast<std::size_t>(found - numbers.begin());
+    }
+
+    /// Those of a Jacobian are the levels at which the variable changes.
     void read_levels() {
-        const std::vector<int> over_levels(dimensions_.begin(), dimensions_.end() - 1);
+        const std::vector<int> over_levels(dimensions_.begin() + (dimensions_.size() == 3 ? 1 : 0),
+                                           dimensions_.end() - 1);
         const std::size_t count = over_levels.empty() ? 1 : file_.length(over_levels[0]);
         if (count == 0 || count > most_levels || description_.point_count == 0) {
             file_.refuse(
@@ -182,7 +213,10 @@ private:
         }
         const auto column = [&](const char* name, std::string_view unit) {
             std::vector<double> values(count, NAN);
-            const auto variable = file_.variable(name);
+            auto variable = file_.variable(name);
+            if (!variable || file_.dimensions(*variable) != over_levels) {
+                variable = file_.variable(std::string("by_") + name);
+            }
             if (variable && file_.dimensions(*variable) == over_levels &&
                 (unit.empty() || file_.text(*variable, "units") == unit)) {
                 file_.check(nc_get_var_double(file_.id(), *variable, values.data()));
@@ -227,9 +261,9 @@ private:
     }
 
     void load(std::size_t level, std::uint64_t first, std::span<float> values) const override {
-        const std::size_t start[] = {level, first};
-        const std::size_t count[] = {1, values.size()};
-        const std::size_t skipped = 2 - dimensions_.size();
+        const std::size_t start[] = {outer_level_, level, first};
+        const std::size_t count[] = {1, 1, values.size()};
+        const std::size_t skipped = 3 - dimensions_.size();
         const auto lock = support::lock_netcdf();
         file_.check(nc_get_vara_float(file_.id(), values_, start + skipped, count + skipped,
                                       values.data()));
@@ -239,6 +273,7 @@ private:
     File file_;
     int axis_ = 0;
     int values_ = 0;
+    std::size_t outer_level_ = 0;  // of a Jacobian
     std::vector<int> dimensions_;  // of the values
     float fill_ = 0;               // stands for a missing value
 };

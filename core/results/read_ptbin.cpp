@@ -109,7 +109,9 @@ private:
         description_.quantity = target == "ACS"   ? "cross_section"
                                 : target == "VAC" ? "absorption_coefficient"
                                                   : target;
-        description_.unit = target == "ACS" ? "cm2/molecule" : target == "VAC" ? "km-1" : "";
+        description_.unit = target == "ACS"   ? "cm2/molecule"
+                            : target == "VAC" ? "km-1"
+                                              : info["Unit"];
         description_.settings = {{"cutoff", info["Cut Off"]},
                                  {"atmosphere", info["Atmospheric Profile File"]}};
     }

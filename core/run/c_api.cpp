@@ -52,7 +52,7 @@ struct marfa_model {
     marfa_logger logger = nullptr;
     void* logger_context = nullptr;
     std::set<std::string> warned;
-    std::string record;
+    std::string text;  // the latest that the caller was given
     marfa::Config config;
     marfa::RunOptions options;
     std::unique_ptr<marfa::Run> run;  // not yet computed
@@ -127,6 +127,31 @@ marfa_status marfa_set_conditions(marfa_model* model, double pressure, double te
     });
 }
 
+marfa_status marfa_set_wavenumbers(marfa_model* model, const double* wavenumbers, size_t count,
+                                   marfa_error* error) {
+    return guarded(error, {model, wavenumbers}, [&] {
+        marfa::Config changed = model->config.with("range=null")
+                                    .with("resolving_power=null")
+                                    .with("wavenumbers='<wavenumbers>'");
+        const marfa::config::Node* instrument = model->config.root().find("instrument");
+        if (instrument == nullptr || marfa::same_name(instrument->text, "none")) {
+            changed = changed.with("step=null");
+        } else if (instrument->find("step") != nullptr) {
+            changed = changed.with("instrument.step=null");
+        }
+        model->options.arrays["<wavenumbers>"].assign(wavenumbers, wavenumbers + count);
+        model->change(std::move(changed));
+    });
+}
+
+marfa_status marfa_choose_levels(marfa_model* model, const uint32_t* numbers, size_t count,
+                                 marfa_error* error) {
+    return guarded(error, {model, count == 0 ? static_cast<const void*>(model) : numbers}, [&] {
+        model->run.reset();
+        model->options.levels.assign(numbers, numbers + count);
+    });
+}
+
 marfa_status marfa_set_threads(marfa_model* model, size_t count, marfa_error* error) {
     return guarded(error, {model}, [&] {
         model->run.reset();
@@ -184,10 +209,47 @@ marfa_status marfa_get_levels(marfa_model* model, marfa_level* levels, size_t le
     });
 }
 
+marfa_status marfa_get_wavenumbers(marfa_model* model, double* wavenumbers, size_t point_count,
+                                   marfa_error* error) {
+    return guarded(error, {model, wavenumbers}, [&] {
+        const marfa::RunSummary summary = model->prepared().summary();
+        if (point_count != summary.point_count) {
+            throw marfa::BadInput(fmt::format("the buffer holds {} points, but the run has {}",
+                                              point_count, summary.point_count));
+        }
+        for (std::size_t i = 0; i < point_count; ++i) {
+            wavenumbers[i] = summary.wavenumbers.empty()
+                                 ? summary.start + static_cast<double>(i) * summary.step
+                                 : summary.wavenumbers[i];
+        }
+    });
+}
+
+marfa_status marfa_get_derivative_layout(marfa_model* model, marfa_derivative_layout* layout,
+                                         marfa_error* error) {
+    return guarded(error, {model, layout}, [&] {
+        const marfa::RunSummary summary = model->prepared().summary();
+        *layout = {summary.derivatives.size(), std::max<std::size_t>(summary.by_levels.size(), 1)};
+    });
+}
+
+marfa_status marfa_get_derivative_name(marfa_model* model, size_t index, const char** name,
+                                       marfa_error* error) {
+    return guarded(error, {model, name}, [&] {
+        const marfa::RunSummary summary = model->prepared().summary();
+        if (index >= summary.derivatives.size()) {
+            throw marfa::BadInput(
+                fmt::format("the run has only {} derivatives", summary.derivatives.size()));
+        }
+        model->text = summary.derivatives[index].variable;
+        *name = model->text.c_str();
+    });
+}
+
 marfa_status marfa_get_record(marfa_model* model, const char** record, marfa_error* error) {
     return guarded(error, {model, record}, [&] {
-        model->record = model->prepared().record().yaml();
-        *record = model->record.c_str();
+        model->text = model->prepared().record().yaml();
+        *record = model->text.c_str();
     });
 }
 
@@ -195,5 +257,13 @@ marfa_status marfa_compute(marfa_model* model, float* values, size_t count, marf
     return guarded(error, {model, values}, [&] {
         model->prepared();
         std::exchange(model->run, nullptr)->compute({values, count});
+    });
+}
+
+marfa_status marfa_compute_derivatives(marfa_model* model, float* values, size_t count,
+                                       float* derivatives, size_t total, marfa_error* error) {
+    return guarded(error, {model, values, derivatives}, [&] {
+        model->prepared();
+        std::exchange(model->run, nullptr)->compute({values, count}, {derivatives, total});
     });
 }

@@ -19,7 +19,7 @@ constexpr Index tile_length = 1 << 16;
 
 /// It is answered by a sum::Report, then the values. An empty message stops a rank.
 struct Request {
-    std::size_t gas;
+    std::size_t number;
     Piece piece;
 };
 
@@ -41,8 +41,8 @@ private:
 /// A queue of pieces, from which rank 0 takes its own and those that it sends to the others.
 class Scheduler {
 public:
-    Scheduler(Ranks& ranks, std::size_t gas, std::vector<Piece> pieces)
-        : ranks_(ranks), gas_(gas), pieces_(std::move(pieces)), sent_(ranks.count()) {}
+    Scheduler(Ranks& ranks, std::size_t number, std::vector<Piece> pieces)
+        : ranks_(ranks), number_(number), pieces_(std::move(pieces)), sent_(ranks.count()) {}
 
     std::optional<Piece> take() {
         const std::size_t index = next_++;
@@ -85,7 +85,7 @@ private:
     void send_next(std::size_t rank) {
         if (const std::optional<Piece> piece = take()) {
             io::Packer request;
-            request.plain(Request{gas_, sent_[rank] = *piece});
+            request.plain(Request{number_, sent_[rank] = *piece});
             ranks_.send(rank, request.bytes);
             ++busy_count_;
         }
@@ -106,7 +106,7 @@ private:
     }
 
     Ranks& ranks_;
-    std::size_t gas_;
+    std::size_t number_;
     std::vector<Piece> pieces_;
     std::atomic<std::size_t> next_ = 0;
     std::atomic<bool> is_stopped_ = false;
@@ -126,21 +126,22 @@ void check_ranks_agree(Ranks& ranks, const io::Identity& identity) {
     }
 }
 
-sum::TileSource distributed(const sum::SumOfParts& lines, std::size_t gas, Ranks& ranks) {
-    return [&lines, gas, &ranks](std::span<const Piece> pieces, const sum::TileConsumer& consume) {
-        Scheduler scheduler(ranks, gas, lines.divide(pieces, ranks.count()));
-        std::future<sum::Report> others = std::async(std::launch::async, [&] {
-            return scheduler.guarded([&] { return scheduler.feed_ranks(consume); });
-        });
-        return scheduler.guarded([&] {
-            sum::Report report;
-            while (const std::optional<Piece> piece = scheduler.take()) {
-                report.add(lines.compute({&*piece, 1}, consume));
-            }
-            report.add(others.get());
-            return report;
-        });
-    };
+sum::TileSource distributed(const sum::SumOfParts& lines, std::size_t number, Ranks& ranks) {
+    return
+        [&lines, number, &ranks](std::span<const Piece> pieces, const sum::TileConsumer& consume) {
+            Scheduler scheduler(ranks, number, lines.divide(pieces, ranks.count()));
+            std::future<sum::Report> others = std::async(std::launch::async, [&] {
+                return scheduler.guarded([&] { return scheduler.feed_ranks(consume); });
+            });
+            return scheduler.guarded([&] {
+                sum::Report report;
+                while (const std::optional<Piece> piece = scheduler.take()) {
+                    report.add(lines.compute({&*piece, 1}, consume));
+                }
+                report.add(others.get());
+                return report;
+            });
+        };
 }
 
 void serve(Ranks& ranks, std::span<const sum::TileSource> sources) {
@@ -156,7 +157,7 @@ void serve(Ranks& ranks, std::span<const sum::TileSource> sources) {
         const multigrid::PointRange points = request.piece.points;
         answer.resize(sizeof(sum::Report) + points.size() * sizeof(float));
         const sum::Report report =
-            sources[request.gas]({&request.piece, 1}, [&](const sum::Tile& tile) {
+            sources[request.number]({&request.piece, 1}, [&](const sum::Tile& tile) {
                 std::memcpy(
                     &answer[sizeof(sum::Report) + (tile.first - points.first) * sizeof(float)],
                     tile.values.data(), tile.values.size_bytes());

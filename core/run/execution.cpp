@@ -31,16 +31,18 @@ void open_journal(const Plan& plan, const RunOptions& options,
     }
 }
 
-/// Each gas's line sum, wrapped by the ranks that share it and by the journal. Either may be null.
+/// Each line sum at its number, wrapped by the ranks that share it and by the journal. Either may
+/// be null.
 std::vector<sum::TileSource> sources_of(const Plan& plan, Ranks* ranks, io::Journal* journal) {
-    std::vector<sum::TileSource> sources(plan.gases.size());
-    for (std::size_t gas = 0; gas < sources.size(); ++gas) {
-        if (const std::optional<sum::SumOfParts>& lines = plan.gases[gas].sum) {
-            sum::TileSource& source = sources[gas] =
-                std::bind_front(&sum::SumOfParts::compute, &*lines);
-            source = ranks != nullptr ? distributed(*lines, gas, *ranks) : source;
-            source = journal != nullptr ? journalled(source, *lines, gas, *journal) : source;
-        }
+    const transfer::Chain chain = plan.chain();
+    std::vector<sum::TileSource> sources(chain.source_limit());
+    for (const transfer::Product& product : chain.sources()) {
+        const sum::SumOfParts& lines = plan.gases[product.gas].of(product);
+        const std::size_t number = chain.number_of(product);
+        sum::TileSource& source = sources[number] =
+            std::bind_front(&sum::SumOfParts::compute, &lines);
+        source = ranks != nullptr ? distributed(lines, number, *ranks) : source;
+        source = journal != nullptr ? journalled(source, lines, number, *journal) : source;
     }
     return sources;
 }
@@ -49,7 +51,7 @@ std::vector<sum::TileSource> sources_of(const Plan& plan, Ranks* ranks, io::Jour
 RunReport judge(const sum::Report& report, const Plan& plan) {
     const sum::Grid& grid = plan.plugins.grid;
     const double step = grid.step_at(grid.axis.start);
-    if (grid.size() > 1 && step > report.narrowest_half_width) {
+    if (grid.size() > 1 && !grid.is_listed && step > report.narrowest_half_width) {
         plan.services.log(
             Severity::warning,
             fmt::format("the step, {:.3g} cm-1, is too coarse for the narrowest lines, "

@@ -5,6 +5,8 @@
 #include "run/composition.hpp"
 #include "run/plan.hpp"
 
+#include <fmt/format.h>
+
 namespace marfa::run {
 namespace {
 
@@ -25,6 +27,50 @@ void warn_of_cutoffs(const Plan& plan, std::size_t index, const spectroscopy::Ab
                               "for that cut-off does not suit a region that has another");
         }
     }
+}
+
+/// At the job's level with this index, with neighbours from `lowest` to `highest`.
+spectroscopy::Variation variation_within(const Plan& plan, std::size_t gas, const sum::Job& job,
+                                         std::size_t index, config::Variable by, double lowest,
+                                         double highest) {
+    const std::size_t level = plan.levels[index];
+    const double value = plan.mixture.value_of(by, level);
+    const double scale = by.kind == config::Variable::mixing_ratio ? 1 : value;
+    const auto neighbour = [&](double step) {
+        const marfa_level moved = plan.mixture.moved(gas, level, by, step);
+        spectroscopy::GasLevel state{moved, job.levels[index].isotopologues};
+        if (by.kind == config::Variable::temperature) {
+            state = gas_levels(plan.services.molecules(), plan.description.gases[gas],
+                               plan.plugins.gases[gas].physics,
+                               plan.lines[gas]->list.census.isotopologues, {&moved, 1},
+                               std::array<std::size_t, 1>{})[0];
+        }
+        state.gases = plan.mixture.moved(job.levels[index].gases, level, by, step);
+        return spectroscopy::Neighbour{std::move(state), step,
+                                       job.factors.empty() ? 1 : moved.number_density};
+    };
+    const auto steps = spectroscopy::steps_from(value, scale, lowest, highest);
+    return {neighbour(steps[0]), neighbour(steps[1]), scale};
+}
+
+/// Only by refusing a temperature do the partition sums tell where they end.
+spectroscopy::Variation variation_of(const Plan& plan, std::size_t gas, const sum::Job& job,
+                                     std::size_t index, config::Variable by) {
+    if (by.kind != config::Variable::temperature) {
+        return variation_within(plan, gas, job, index, by, 0,
+                                by.kind == config::Variable::pressure ? HUGE_VAL : 1);
+    }
+    const double own = job.levels[index].level.temperature;
+    for (const auto [lowest, highest] : {Interval{0, HUGE_VAL}, {0, own}, {own, HUGE_VAL}}) {
+        try {
+            return variation_within(plan, gas, job, index, by, lowest, highest);
+        } catch (const BadInput&) {  // so the next is tried
+        }
+    }
+    throw BadInput(
+        fmt::format("level {}: a derivative by temperature needs the partition sums up to {:.2g} K "
+                    "above or below {:.6g} K",
+                    plan.levels[index] + 1, 2 * spectroscopy::relative_step * own, own));
 }
 
 }  // namespace
@@ -67,6 +113,16 @@ GasSum plan_sum(const Plan& plan, std::size_t index, const RunOptions& options,
         warn_of_cutoffs(plan, index, job.absorber, job.levels);
     }
     result.regions = std::make_unique<spectroscopy::RegionAbsorbers>(job.absorber, gas, physics);
+    for (const transfer::Product& source : plan.chain().sources()) {
+        if (source.gas == index && source.by) {
+            sum::Job varied = job;
+            for (std::size_t i = 0; i < job.levels.size(); ++i) {
+                varied.variations.push_back(variation_of(plan, index, job, i, *source.by));
+            }
+            result.derivatives.try_emplace(*source.by, std::move(varied), result.regions->all(),
+                                           result.bands.get(), grid, workspace);
+        }
+    }
     result.sum.emplace(std::move(job), result.regions->all(), result.bands.get(), grid, workspace);
     return result;
 }

@@ -5,6 +5,7 @@
 #include "kernel/spectroscopy/threshold.hpp"
 #include "kernel/sum/sum_of_parts.hpp"
 #include "run/setup.hpp"
+#include "transfer/product.hpp"
 
 namespace marfa::run {
 
@@ -16,6 +17,11 @@ struct GasSum {
     std::shared_ptr<const spectroscopy::Bands> bands = {};  // with line mixing
     std::unique_ptr<spectroscopy::RegionAbsorbers> regions = {};
     std::optional<sum::SumOfParts> sum = {};  // none without lines
+    std::map<config::Variable, sum::SumOfParts> derivatives = {};
+
+    [[nodiscard]] const sum::SumOfParts& of(const transfer::Product& source) const {
+        return source.by ? derivatives.at(*source.by) : sum.value();
+    }
 };
 
 /// For the gas of that index, in a plan that lacks only its sums.

@@ -1,7 +1,10 @@
 #include "run/outputs.hpp"
 
 #include "kernel/config/path_key.hpp"
+#include "kernel/config/slots.hpp"
 #include "kernel/spectroscopy/warnings.hpp"
+#include "run/listed_grid.hpp"
+#include "run/output_checks.hpp"
 #include "transfer/light_path.hpp"
 
 #include <fmt/format.h>
@@ -15,31 +18,7 @@ namespace {
 
 using Kind = io::OutputTarget::Kind;
 
-std::vector<std::uint32_t> level_numbers(const config::Output& output,
-                                         std::span<const marfa_level> levels) {
-    if (output.levels.empty() && output.quantity == config::Quantity::transit_depth) {
-        const auto lowest = std::ranges::min_element(levels, {}, &marfa_level::height);
-        return {static_cast<std::uint32_t>(lowest - levels.begin() + 1)};
-    }
-    const std::size_t level_count = levels.size();
-    std::vector<std::uint32_t> numbers(output.levels.empty() ? level_count : 0);
-    std::iota(numbers.begin(), numbers.end(), 1);
-    std::vector<bool> seen(level_count + 1);
-    for (const config::LevelRange& range : output.levels) {
-        if (range.last == 0 || range.last > level_count) {
-            fail(range.place, fmt::format("there is no level {}: the levels are 1 to {}",
-                                          range.last, level_count));
-        }
-        for (std::size_t number = range.first; number <= range.last; ++number) {
-            if (seen[number]) {
-                fail(range.place, fmt::format("level {} is listed twice", number));
-            }
-            seen[number] = true;
-            numbers.push_back(static_cast<std::uint32_t>(number));
-        }
-    }
-    return numbers;
-}
+constexpr std::size_t most_jacobian_rows = 1'000'000;  // for one variable
 
 bool is_within(const std::filesystem::path& inner, const std::filesystem::path& outer) {
     return std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first ==
@@ -47,6 +26,14 @@ bool is_within(const std::filesystem::path& inner, const std::filesystem::path& 
 }
 
 }  // namespace
+
+std::vector<marfa_level> given_levels_of(const transfer::Mixture& mixture, std::size_t gas) {
+    std::vector<marfa_level> levels;
+    for (std::size_t i = 0; i < mixture.given_levels().size(); ++i) {
+        levels.push_back(mixture.level(gas, i));
+    }
+    return levels;
+}
 
 std::string gas_name(const config::Description& description, const Molecules& molecules,
                      std::size_t gas) {
@@ -69,16 +56,46 @@ struct Outputs::Output {
     config::Slot slot;
     transfer::Product product;
     std::optional<io::OutputTarget> target;
-    std::vector<std::uint32_t> numbers;
+    std::vector<std::uint32_t> numbers;  // of the levels asked for
+
+    /// Of its rows: those levels, or all the profile's for a derivative along it.
+    std::vector<std::uint32_t> row_numbers;
     std::vector<marfa_level> levels;
+
     std::string molecule, atmosphere, light_path, instrument, record;
     std::optional<std::string> gas;  // for the record of a run of species
     marfa_result result{};
+
+    std::vector<config::Variable>
+        variables;  // of the derivative that it holds, or of those beside the value
+    std::vector<std::array<std::string, 3>> names;  // that `items` point to
+    std::vector<marfa_derivative> items;
+    std::vector<marfa_level> by_levels;
+    marfa_derivatives derivatives{};
+    const marfa_writer_derivatives* beside = nullptr;  // if it holds them beside the value
+
     std::uint64_t bytes = 0;
     std::optional<io::StagedOutput> staged;
     std::mutex mutex;
     const marfa_writer* callbacks = nullptr;
     host::Choice writer;  // last, so that it ends before all that it points to
+
+    void find_names(const config::Description& description, const Molecules& molecules) {
+        molecule = gas_name(description, molecules, product.gas);
+        result.molecule = molecule.c_str();
+        names.resize(variables.size());
+        items.resize(variables.size());
+        for (std::size_t i = 0; i < variables.size(); ++i) {
+            const std::string by = name_of(variables[i], description, molecules);
+            names[i] = {by, fmt::format("d_{}_d_{}", name_of(product.quantity), by),
+                        unit_of(product.quantity, variables[i])};
+            items[i] = {names[i][0].c_str(), names[i][1].c_str(), names[i][2].c_str()};
+        }
+        result.quantity = product.by ? items[0].quantity : name_of(product.quantity);
+        result.unit = product.by ? items[0].unit : unit_of(product.quantity);
+        derivatives = {items.size(), items.data(), by_levels.size(),
+                       by_levels.empty() ? nullptr : by_levels.data()};
+    }
 };
 
 Outputs::Outputs(host::Host& host, const config::Description& description, const Plugins& plugins,
@@ -95,28 +112,104 @@ Outputs::Outputs(host::Host& host, const config::Description& description, const
         const auto name =
             options.gas.empty() ? description.output_gas : config::Node::string(options.gas);
         const Molecules& molecules = host.services().molecules();
-        route({find_gas(description, molecules, asked.quantity, name, {}), asked.quantity}, nullptr,
-              numbers, mixture.level_count());
+        transfer::Product product{find_gas(description, molecules, asked.quantity, name, {}),
+                                  asked.quantity};
+        route(description, mixture, product, numbers, {nullptr, 0});
+        for (const config::Variable by : description.derivatives) {
+            product.by = by;
+            derivative_rows_ +=
+                route(description, mixture, product, numbers, {nullptr, derivative_rows_});
+        }
     } else {
         for (const config::Output& asked : description.outputs) {
             add(host, description, plugins, mixture, asked);
         }
+        for (const config::Variable by : description.derivatives) {
+            if (std::ranges::none_of(wanted_,
+                                     [&](const auto& each) { return each.first.by == by; })) {
+                host.services().log(
+                    Severity::warning,
+                    fmt::format("no output holds the derivative by {0}: write netCDF, or give an "
+                                "output 'derivative: {0}'",
+                                name_of(by, description, host.services().molecules())));
+            }
+        }
+        if (description.listed_grid &&
+            description.listed_grid->origin == config::ListedGrid::Origin::memory) {
+            unsaved_grid_ = plugins.output_grid().wavenumbers;
+        }
     }
     transfer::check_products(host.services(), description, mixture, plugins.grid, wanted_);
     for (std::size_t level = 0; !options.in_memory && level < mixture.level_count(); ++level) {
-        if (std::ranges::any_of(wanted_, [&](const auto& each) { return each.second[level]; })) {
+        if (std::ranges::any_of(wanted_, [&](const auto& each) { return is_about(each, level); })) {
             levels_.push_back(level);
         }
     }
 }
 
-void Outputs::route(transfer::Product product, Output* output,
-                    std::span<const std::uint32_t> numbers, std::size_t level_count) {
-    routes_[product].resize(level_count);
-    wanted_[product].resize(level_count);
-    for (std::size_t i = 0; i < numbers.size(); ++i) {
-        routes_[product][numbers[i] - 1].push_back({output, i});
-        wanted_[product][numbers[i] - 1] = true;
+std::size_t Outputs::route(const config::Description& description, const transfer::Mixture& mixture,
+                           transfer::Product product, std::span<const std::uint32_t> numbers,
+                           Route first) {
+    const bool is_jacobian = product.by && description.path.joins_levels(product.quantity);
+    const std::size_t rows = is_jacobian ? mixture.given_levels().size() : 1;  // for each number
+    if (is_jacobian && numbers.size() * rows > most_jacobian_rows) {
+        fail(description.path.place,
+             fmt::format("the derivatives of {} levels by each of {} are more than the limit of {} "
+                         "spectra: choose fewer 'levels'",
+                         numbers.size(), rows, most_jacobian_rows));
+    }
+    const auto want = [&](const transfer::Product& what, std::size_t level) -> std::vector<Route>& {
+        routes_[what].resize(mixture.level_count());
+        wanted_[what].resize(mixture.level_count());
+        wanted_[what][level] = true;
+        return routes_[what][level];
+    };
+    for (const std::size_t number : numbers) {
+        product.end = is_jacobian ? std::optional(number - 1) : std::nullopt;
+        for (std::size_t row = 0; row < rows; ++row, ++first.row) {
+            want(product, is_jacobian ? row : number - 1).push_back(first);
+        }
+        if (product.quantity == config::Quantity::brightness_temperature &&
+            description.instrument) {
+            want(product.value(), number - 1);  // its derivative is found from the radiance
+        }
+    }
+    return numbers.size() * rows;
+}
+
+void Outputs::add_derivatives(const config::Description& description,
+                              const transfer::Mixture& mixture, Output& output) {
+    transfer::Product product = output.product;
+    const bool joins_levels = description.path.joins_levels(product.quantity);
+    if (product.by) {
+        output.variables = {*product.by};
+        if (joins_levels) {
+            if (output.numbers.size() != 1) {
+                fail(output.slot.place,
+                     "along a profile, a 'derivative' has a spectrum for each level at which the "
+                     "variable changes: choose the one level whose value it is of, as in 'levels: "
+                     "1'");
+            }
+            output.light_path += fmt::format(
+                "; the derivative of the value at level {}, by each level", output.numbers[0]);
+            output.levels = given_levels_of(mixture, product.gas);
+            output.row_numbers.resize(output.levels.size());
+            std::iota(output.row_numbers.begin(), output.row_numbers.end(), 1);
+        }
+        return;
+    }
+    output.beside =
+        description.derivatives.empty()
+            ? nullptr
+            : output.writer.instance->find<marfa_writer_derivatives>(MARFA_WRITER_DERIVATIVES);
+    if (output.beside != nullptr) {
+        output.variables = description.derivatives;
+        output.by_levels =
+            joins_levels ? given_levels_of(mixture, product.gas) : std::vector<marfa_level>();
+        for (std::size_t i = 0; i < output.variables.size(); ++i) {
+            product.by = output.variables[i];
+            route(description, mixture, product, output.numbers, {&output, 0, i});
+        }
     }
 }
 
@@ -128,38 +221,37 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
     const std::size_t index = find_gas(description, molecules, asked.quantity,
                                        asked.gas ? asked.gas : description.output_gas, slot.place);
     output->product = {index, asked.quantity};
+    if (asked.derivative) {
+        output->product.by = picked_variable(description, molecules, *asked.derivative, index);
+    }
     const bool is_total = index == config::total;
     const config::Gas& gas =
         is_total ? *std::ranges::max_element(description.gases, {}, &config::Gas::cutoff)
                  : description.gases[index];
-    output->molecule = gas_name(description, molecules, index);
     if (description.has_species) {
-        output->gas = is_total ? "total" : output->molecule;
+        output->gas = is_total ? "total" : gas_name(description, molecules, index);
     }
     if (gas.atmosphere) {
         output->atmosphere = std::filesystem::path(gas.atmosphere->path).filename();
     }
     output->writer = host.choose(slot, is_total ? 0 : gas.molecule);
     output->callbacks = output->writer.instance->find<marfa_writer>(MARFA_WRITER);
-    output->numbers = level_numbers(asked, mixture.given_levels());
-    route(output->product, output.get(), output->numbers, mixture.level_count());
+    const sum::Grid& grid = plugins.output_grid();
+    check_flags(slot, *output->writer.instance, grid, asked.derivative.has_value());
+    output->row_numbers = output->numbers = level_numbers(asked, mixture.given_levels());
     for (const std::uint32_t number : output->numbers) {
         output->levels.push_back(mixture.level(index, number - 1));
     }
 
     output->light_path = transfer::in_words(description.path, asked.quantity);
     output->instrument = plugins.instrument ? plugins.instrument->words() : "";
-    const sum::Grid& grid = plugins.output_grid();
-    if (!grid.is_even() && (output->callbacks->flags & MARFA_WRITES_ANY_GRID) == 0) {
-        fail(slot.place, fmt::format("writer '{}' needs even steps, and so cannot hold a grid of "
-                                     "constant 'resolving_power'",
-                                     output->writer.instance->plugin().name));
-    }
+    add_derivatives(description, mixture, *output);
+    route(description, mixture, output->product, output->numbers, {output.get(), 0});
     output->result = {
         .path = slot.path.c_str(),
-        .molecule = output->molecule.c_str(),
-        .quantity = name_of(asked.quantity),
-        .unit = unit_of(asked.quantity),
+        .molecule = "",
+        .quantity = "",
+        .unit = "",
         .atmosphere = output->atmosphere.c_str(),
         .record = "",
         .cutoff = gas.cutoff,
@@ -168,14 +260,18 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
         .point_count = grid.size(),
         .level_count = output->levels.size(),
         .levels = output->levels.data(),
-        .level_numbers = output->numbers.data(),
+        .level_numbers = output->row_numbers.data(),
         .wavenumbers = grid.is_even() ? nullptr : grid.wavenumbers.data(),
-        .resolving_power = grid.resolving_power,
+        .resolving_power = grid.constant_resolving_power(),
         .gas_count = static_cast<std::uint32_t>(is_total ? description.gases.size() : 1),
         .molar_mass = is_total ? NAN : spectroscopy::molar_mass(molecules, gas),
         .light_path = output->light_path.c_str(),
         .instrument = output->instrument.c_str()};
+    output->find_names(description, molecules);
     config::at(slot.place, [&] {
+        if (output->beside != nullptr) {
+            output->writer.instance->call(output->beside->expect, &output->derivatives);
+        }
         output->writer.instance->call(output->callbacks->plan, &output->result, &output->bytes);
         output->target.emplace(slot.path, (output->callbacks->flags & MARFA_WRITES_FOLDER) != 0);
     });
@@ -196,8 +292,7 @@ void Outputs::learn_of_lines(host::Services& services, const config::Description
                              const Lines& lines) {
     const Molecules& molecules = services.molecules();
     for (const auto& output : outputs_) {
-        output->molecule = gas_name(description, molecules, output->product.gas);
-        output->result.molecule = output->molecule.c_str();
+        output->find_names(description, molecules);
         if (output->product.gas == config::total) {
             continue;
         }
@@ -261,6 +356,11 @@ void Outputs::protect(std::vector<std::string> inputs) {
     }
 }
 
+void Outputs::drop_derivatives() {
+    std::erase_if(wanted_, [](const auto& each) { return each.first.by.has_value(); });
+    derivative_rows_ = 0;
+}
+
 void Outputs::claim() {
     for (const auto& output : outputs_) {
         if (!output->staged) {
@@ -284,7 +384,21 @@ void Outputs::begin(const config::Node& record, io::Journal* journal) {
     journal_ = journal;
     for (const auto& output : outputs_) {
         config::Node own = record_of(record, output->product.quantity);
+        config::Node settings = *own.find("config");
+        if (output->beside == nullptr) {
+            config::take(settings, "derivatives");
+        }
+        if (!unsaved_grid_.empty()) {
+            const bool is_stream = output->target->kind() == Kind::stream;
+            settings.set("wavenumbers",
+                         keep_wavenumbers(unsaved_grid_, output->target->path(),
+                                          is_stream ? nullptr : &output->staged->destination()));
+        }
+        own.set("config", std::move(settings));
         config::Node& written = own.add("output", output->writer.resolved);
+        if (output->product.by) {
+            written.add("derivative", config::Node::string(output->items[0].variable));
+        }
         if (output->gas) {
             written.add("gas", config::Node::string(*output->gas));
         }
@@ -301,10 +415,10 @@ void Outputs::begin(const config::Node& record, io::Journal* journal) {
 }
 
 void Outputs::write(transfer::Product product, const marfa_tile& tile) {
-    for (const auto [output, level] : routes_.at(product)[tile.level]) {
+    for (const auto& [output, row, derivative] : routes_.at(product)[tile.level]) {
         if (output == nullptr) {
-            const std::size_t row = level * (values_.size() / levels_.size());
-            std::copy_n(tile.values, tile.count, &values_[row + tile.first_point]);
+            const std::size_t first = row * (values_.size() / levels_.size()) + tile.first_point;
+            std::copy_n(tile.values, tile.count, &(product.by ? derivatives_ : values_)[first]);
             continue;
         }
         if (journal_ != nullptr) {
@@ -314,8 +428,10 @@ void Outputs::write(transfer::Product product, const marfa_tile& tile) {
         if ((output->callbacks->flags & MARFA_WRITES_CONCURRENTLY) == 0) {
             lock.lock();
         }
-        const marfa_tile own{level, tile.first_point, tile.count, tile.values};
-        output->writer.instance->call(output->callbacks->write, &own);
+        const marfa_tile own{row, tile.first_point, tile.count, tile.values};
+        const host::Instance& writer = *output->writer.instance;
+        derivative ? writer.call(output->beside->write, *derivative, &own)
+                   : writer.call(output->callbacks->write, &own);
     }
 }
 

@@ -6,7 +6,7 @@
 #include "run/setup.hpp"
 #include "transfer/chain.hpp"
 
-#include <marfa/abi/writer.h>
+#include <marfa/abi/writer_derivatives.h>
 #include <marfa/run.hpp>
 
 namespace marfa::run {
@@ -17,6 +17,9 @@ std::string gas_name(const config::Description& description, const Molecules& mo
 
 /// The run's record, with a configuration that gives this quantity alone.
 config::Node record_of(config::Node record, config::Quantity quantity);
+
+/// All of the profile's own, with the amounts of a gas or of the total.
+std::vector<marfa_level> given_levels_of(const transfer::Mixture& mixture, std::size_t gas);
 
 class Outputs {
 public:
@@ -50,8 +53,17 @@ public:
     /// Refuses, as far as can be known yet, to replace these files or any that no run wrote.
     void protect(std::vector<std::string> inputs);
 
-    /// Where a run in memory puts its values: a row for each of wanted_levels().
-    void fill(std::span<float> values) { values_ = values; }
+    /// Of a run in memory: the spectra of all its derivatives.
+    [[nodiscard]] std::size_t derivative_rows() const { return derivative_rows_; }
+
+    /// For a run in memory whose caller wants the values alone.
+    void drop_derivatives();
+
+    /// Where a run in memory puts its values, a row for each of wanted_levels(), and derivatives.
+    void fill(std::span<float> values, std::span<float> derivatives) {
+        values_ = values;
+        derivatives_ = derivatives;
+    }
 
     /// Keeps other runs from the outputs, and makes the folders in which they are staged.
     void claim();
@@ -74,12 +86,18 @@ public:
 private:
     struct Output;
     struct Route {
-        Output* output;     // null in memory
-        std::size_t level;  // within that output
+        Output* output;   // null in memory
+        std::size_t row;  // within that output, or within that derivative of it
+        std::optional<std::size_t> derivative = {};  // its index among those beside the value
     };
 
-    void route(transfer::Product product, Output* output, std::span<const std::uint32_t> numbers,
-               std::size_t level_count);
+    /// Sends the product at the levels with these numbers to the rows from `first` on. Returns how
+    /// many rows that takes.
+    std::size_t route(const config::Description& description, const transfer::Mixture& mixture,
+                      transfer::Product product, std::span<const std::uint32_t> numbers,
+                      Route first);
+    void add_derivatives(const config::Description& description, const transfer::Mixture& mixture,
+                         Output& output);
     void add(host::Host& host, const config::Description& description, const Plugins& plugins,
              const transfer::Mixture& mixture, const config::Output& asked);
 
@@ -88,7 +106,9 @@ private:
     transfer::Wanted wanted_;
     std::map<transfer::Product, std::vector<std::vector<Route>>> routes_;  // then by level
     std::vector<std::string> inputs_;
-    std::span<float> values_;
+    std::span<float> values_, derivatives_;
+    std::size_t derivative_rows_ = 0;
+    std::span<const double> unsaved_grid_;  // the points, if they are from an array in memory
     io::Journal* journal_ = nullptr;
 };
 

@@ -13,6 +13,9 @@ void plan_memory(Plan& plan, const RunOptions& options, MemoryBudget& budget) {
     std::uint64_t working = 0;
     for (const GasSum& gas : plan.gases) {
         working = std::max(working, gas.sum ? gas.sum->working_memory(thread_count()) : 0);
+        for (const auto& [by, sum] : gas.derivatives) {
+            working = std::max(working, sum.working_memory(thread_count()));
+        }
     }
     working += plan.chain().working_memory();
     plan.memory = line_bytes(plan.lines) + working;
@@ -39,6 +42,9 @@ void plan_memory(Plan& plan, const RunOptions& options, MemoryBudget& budget) {
             gas.releaser.reset();
         } else if (gas.releaser && !gas.thresholded.lines) {
             gas.sum->release_from(plan.lines[i]->list.store, spare);
+            for (auto& [by, sum] : gas.derivatives) {
+                sum.release_from(plan.lines[i]->list.store, spare);
+            }
         }
     }
 }

@@ -39,7 +39,7 @@ PointRange points_of(const io::Journal::Entry& entry) {
 
 /// Gives `consume` the piece's points that the journal has, and returns the rest. That is one
 /// range, since each range pays for preparing the lines.
-PointRange recall(const io::Journal& journal, std::size_t gas, const sum::Piece& piece,
+PointRange recall(const io::Journal& journal, std::size_t number, const sum::Piece& piece,
                   const sum::TileConsumer& consume) {
     // Each entry's points that no earlier one has, and the span of the gaps between them.
     std::vector<std::pair<const io::Journal::Found*, PointRange>> parts;
@@ -51,7 +51,7 @@ PointRange recall(const io::Journal& journal, std::size_t gas, const sum::Piece&
         }
         reached = points.end;
     };
-    for (const io::Journal::Found& entry : journal.found(gas, piece.level)) {
+    for (const io::Journal::Found& entry : journal.found(number, piece.level)) {
         if (const PointRange own = overlap(points_of(entry), {reached, piece.points.end});
             own.size() > 0) {
             parts.emplace_back(&entry, own);
@@ -131,10 +131,10 @@ io::Identity identity_of(const config::Node& record, std::string_view outputs,
     return identity;
 }
 
-sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines, std::size_t gas,
+sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines, std::size_t number,
                            io::Journal& journal) {
-    return [source = std::move(source), &lines, gas, &journal](std::span<const sum::Piece> pieces,
-                                                               const sum::TileConsumer& consume) {
+    return [source = std::move(source), &lines, number, &journal](
+               std::span<const sum::Piece> pieces, const sum::TileConsumer& consume) {
         std::vector<sum::Piece> missing(pieces.begin(), pieces.end());
         std::vector<sum::Report> reports;
         if (journal.found_bytes() != 0) {
@@ -143,7 +143,7 @@ sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines,
             parallel_for(missing.size(), [&](std::size_t i) {
                 const sum::Piece piece = missing[i];
                 const auto produce = [&](const sum::TileConsumer& take) {
-                    missing[i].points = recall(journal, gas, piece, take);
+                    missing[i].points = recall(journal, number, piece, take);
                 };
                 reports[i] = lines.replay(piece, produce, consume);
             });
@@ -152,7 +152,7 @@ sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines,
         }
         sum::Report report = source(missing, [&](const sum::Tile& tile) {
             consume(tile);
-            journal.add({gas, tile.level, tile.first * sizeof(float), tile.values.size_bytes(),
+            journal.add({number, tile.level, tile.first * sizeof(float), tile.values.size_bytes(),
                          tile.narrowest_half_width},
                         tile.values.data());
         });

@@ -42,9 +42,9 @@ private:
 io::Identity identity_of(const config::Node& record, std::string_view outputs,
                          const Libraries& libraries);
 
-/// Takes what the journal has of the gas with this index, gets the rest from `source`, and adds
+/// Takes what the journal has of the sum with this number, gets the rest from `source`, and adds
 /// that to the journal. `lines` verifies what is taken. Refers to its arguments.
-sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines, std::size_t gas,
+sum::TileSource journalled(sum::TileSource source, const sum::SumOfParts& lines, std::size_t number,
                            io::Journal& journal);
 
 }  // namespace marfa::run

@@ -115,6 +115,13 @@ RunReport Run::execute() {
 }
 
 RunReport Run::compute(std::span<float> values) {
+    if (state_->options.in_memory) {
+        state_->plan->outputs.drop_derivatives();
+    }
+    return compute(values, {});
+}
+
+RunReport Run::compute(std::span<float> values, std::span<float> derivatives) {
     if (!state_->options.in_memory) {
         throw std::logic_error("compute() needs RunOptions::in_memory");
     }
@@ -125,7 +132,13 @@ RunReport Run::compute(std::span<float> values) {
             fmt::format("the buffer holds {} values, but the run has {} levels of {} points",
                         values.size(), levels, points));
     }
-    state_->plan->outputs.fill(values);
+    if (const std::size_t rows = state_->plan->outputs.derivative_rows();
+        derivatives.size() % points != 0 || derivatives.size() / points != rows) {
+        throw BadInput(fmt::format(
+            "the buffer holds {} derivatives, but the run has {} spectra of them, of {} points",
+            derivatives.size(), rows, points));
+    }
+    state_->plan->outputs.fill(values, derivatives);
     return state_->execute();
 }
 

@@ -5,6 +5,7 @@
 #include "kernel/config/listed_levels.hpp"
 #include "kernel/config/paths.hpp"
 #include "run/kept_lines.hpp"
+#include "run/listed_grid.hpp"
 
 #include <algorithm>
 #include <cstdlib>
@@ -55,6 +56,9 @@ std::string key_of(const config::Node& root, const RunOptions& options) {
     append_text(key, plugin_path != nullptr ? plugin_path : "");
     append_text(key, std::filesystem::current_path(ignored).native());
     append_text(key, root.place.source->folder);
+    for (const auto& [name, values] : options.arrays) {
+        append_text(key, name + std::to_string(checksum_of(values).xxh3));
+    }
     append_keys(key, root);
     return key;
 }
@@ -94,13 +98,21 @@ GasLines load_lines(host::Host& host, const config::Gas& gas, const spectroscopy
 
 }  // namespace
 
-Plugins choose_plugins(host::Host& host, const config::Description& description) {
+Plugins choose_plugins(host::Host& host, const config::Description& description,
+                       const RunOptions& options) {
     Plugins plugins{{}, {}, {description.axis}};
     for (const config::Gas& gas : description.gases) {
         plugins.gases.push_back(transfer::choose_gas_plugins(host, gas));
     }
+    std::optional<sum::Grid> listed;
+    if (description.listed_grid) {
+        listed =
+            sum::Grid::listed(load_wavenumbers(host.services(), *description.listed_grid, options));
+    }
     if (description.instrument) {
-        plugins.grid = plugins.instrument.emplace(host, description).fine();
+        plugins.grid = plugins.instrument.emplace(host, description, std::move(listed)).fine();
+    } else if (listed) {
+        plugins.grid = std::move(*listed);
     } else if (description.resolving_power != 0) {
         plugins.grid = sum::Grid::geometric(description.axis.start, description.range_end,
                                             description.resolving_power);
@@ -117,10 +129,10 @@ host::Host& Setup::host(const config::Description& description, const RunOptions
 
 const Plugins& Setup::plugins(const config::Description& description, const RunOptions& options) {
     do_once(services_, plugins_chosen_, [&] {
-        plugins_ = choose_plugins(host(description, options), description);
+        plugins_ = choose_plugins(host(description, options), description, options);
         // The user's files may change between runs, so a setup that reads one serves only once.
         const auto is_shipped = [&](const std::string& path) {
-            return path.starts_with(services_.data_folder());
+            return path.starts_with(services_.data_folder()) || options.arrays.contains(path);
         };
         const auto has_loaded_lines = [](const config::Gas& gas) {
             return std::ranges::all_of(gas.lines, [](const config::Slot& file) {

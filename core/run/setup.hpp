@@ -24,7 +24,8 @@ struct Plugins {
     }
 };
 
-Plugins choose_plugins(host::Host& host, const config::Description& description);
+Plugins choose_plugins(host::Host& host, const config::Description& description,
+                       const RunOptions& options = {});
 
 struct GasLines {
     lines::List list;

@@ -6,7 +6,8 @@ namespace marfa::run {
 
 RunSummary Plan::summary() const {
     const sum::Grid& grid = plugins.output_grid();
-    const auto [shown, quantity] = outputs.main_product();
+    const std::size_t shown = outputs.main_product().gas;
+    const config::Quantity quantity = outputs.main_product().quantity;
     RunSummary summary{.molecule = gas_name(description, services.molecules(), shown),
                        .quantity = name_of(quantity),
                        .unit = unit_of(quantity),
@@ -21,12 +22,18 @@ RunSummary Plan::summary() const {
                        .level_numbers = {},
                        .light_path = transfer::in_words(description.path, quantity),
                        .instrument = plugins.instrument ? plugins.instrument->words() : "",
-                       .resolving_power = grid.resolving_power,
+                       .resolving_power = grid.constant_resolving_power(),
                        .wavenumbers = grid.wavenumbers};
-    for (const std::size_t gas : chain().needed_gases()) {
-        if (lines[gas] && std::isfinite(description.journal_after) && journal_target()) {
-            summary.journal_bytes += levels.size() * plugins.grid.size() * sizeof(float);
-        }
+    if (std::isfinite(description.journal_after) && journal_target()) {
+        summary.journal_bytes =
+            chain().sources().size() * levels.size() * plugins.grid.size() * sizeof(float);
+    }
+    for (const config::Variable by : description.derivatives) {
+        summary.derivatives.push_back(
+            {name_of(by, description, services.molecules()), unit_of(quantity, by)});
+    }
+    if (!summary.derivatives.empty() && description.path.joins_levels(quantity)) {
+        summary.by_levels = given_levels_of(mixture, shown);
     }
     for (const std::size_t index : outputs.wanted_levels()) {
         summary.levels.push_back(mixture.level(shown, index));

@@ -2,6 +2,8 @@
 
 #include "kernel/base/units.hpp"
 
+#include <marfa/sdk/prefetch.hpp>
+
 #include <boost/math/quadrature/gauss.hpp>
 
 #include <algorithm>
@@ -19,27 +21,13 @@ bool has_one_ray(const config::LightPath& path) {
            (path.planet_radius == 0 || path.starts_at_surface());
 }
 
-void add_scaled(const Row& values, double factor, Row& sums) {
-    for (std::size_t i = 0; i < row_length; ++i) {
-        sums[i] += factor * values[i];
-    }
-}
-
 /// A level's row is too short for the processor to see it coming.
-void prefetch(const float* row) {
+void prefetch_row(const float* row) {
     constexpr std::size_t cache_line = 64 / sizeof(float);
     for (std::size_t i = 0; i < row_length; i += cache_line) {
-        __builtin_prefetch(row + i);
+        sdk::prefetch(row, i);
     }
 }
-
-std::size_t towards(std::size_t step, std::size_t goal) {
-    return step < goal ? step + 1 : step - 1;
-}
-
-struct Direction {
-    double cosine, weight;
-};
 
 /// For the flux through a level surface, over pi. Gauss's points in the root of the cosine crowd
 /// towards the horizon, where a thin atmosphere is brightest.
@@ -153,7 +141,7 @@ void Column::cross(const Walk& walk, std::size_t from, std::size_t to, std::span
                           is_signed ? least_signed_ratio(levels_[step], levels_[next]) : 0, count,
                           profiles[i]);
             if (next != to) {
-                prefetch(walk.input(gas, towards(next, to)));
+                prefetch_row(walk.input(gas, towards(next, to)));
             }
         }
         find_coefficients(0);
@@ -195,12 +183,17 @@ Ray Column::ray_from(std::size_t step) const {
 }
 
 /// What a beam starts with at the top, or behind a cell.
-Row Column::from_space(const Walk& walk) const {
+Row Column::from_space(const Row& wavenumbers) const {
     Row value{};
     if (kind_ == Kind::radiance && path_.background > 0) {
-        planck(walk.wavenumbers, path_.background, value);
+        planck(wavenumbers, path_.background, value);
     }
     return value;
+}
+
+std::vector<Direction> Column::reflected_directions() const {
+    static const std::vector<Direction> all = hemisphere();
+    return path_.surface.is_lambertian ? all : std::vector{Direction{ray_from(0).cosine, 1}};
 }
 
 /// What a beam starts with at the surface, which is at step 0.
@@ -214,10 +207,8 @@ Row Column::from_surface(const Walk& walk) const {
     planck(walk.wavenumbers, surface.temperature.value_or(levels_[0].temperature), black);
     add_scaled(black, surface.emissivity, value);
     if (surface.emissivity < 1) {
-        static const std::vector<Direction> all_directions = hemisphere();
-        const std::vector<Direction> directions =
-            surface.is_lambertian ? all_directions : std::vector{Direction{ray_from(0).cosine, 1}};
-        std::vector<Beam> sky(directions.size(), {from_space(walk), ray_from(0)});
+        const std::vector<Direction> directions = reflected_directions();
+        std::vector<Beam> sky(directions.size(), {from_space(walk.wavenumbers), ray_from(0)});
         for (std::size_t i = 0; i < sky.size(); ++i) {
             sky[i].ray.cosine = directions[i].cosine;
         }
@@ -242,7 +233,7 @@ void Column::follow(const Row& wavenumbers, const Input& input, std::size_t firs
         const bool rises = path_.starts_at_surface();
         Beam beam{first != 0 ? carried
                   : rises    ? from_surface(walk)
-                             : from_space(walk),
+                             : from_space(walk.wavenumbers),
                   ray_from(rises ? 0 : levels_.size() - 1)};
         const auto arrive = [&](std::size_t step) {
             if (wanted_[step]) {
@@ -259,7 +250,7 @@ void Column::follow(const Row& wavenumbers, const Input& input, std::size_t firs
 
 void Column::through_cells(const Walk& walk, std::size_t first, std::size_t end,
                            const Output& output) const {
-    const Row background = from_space(walk);
+    const Row background = from_space(walk.wavenumbers);
     const double length = path_.as<config::Cell>()->length / cm_per_km;
     for (std::size_t step = first; step < end; ++step) {
         if (!wanted_[step]) {
@@ -283,7 +274,7 @@ void Column::through_cells(const Walk& walk, std::size_t first, std::size_t end,
 
 /// From space down to each wanted level; and along the limb, out to space again.
 void Column::along_own_rays(const Walk& walk, const Output& output) const {
-    const Row start = from_space(walk);
+    const Row start = from_space(walk.wavenumbers);
     std::vector<Beam> beams;
     beams.reserve(std::ranges::count(wanted_, true));
     for (std::size_t step = 0; step < levels_.size(); ++step) {

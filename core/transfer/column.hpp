@@ -8,6 +8,15 @@
 
 namespace marfa::transfer {
 
+/// A ray from the sky, and its share of what a surface reflects.
+struct Direction {
+    double cosine, weight;
+};
+
+inline std::size_t towards(std::size_t step, std::size_t goal) {
+    return step < goal ? step + 1 : step - 1;
+}
+
 /// What a run wants of one gas, or of the total, from one walk through the levels. A step is an
 /// index into the levels that are computed, which are in order of height unless the path is a cell.
 class Column {
@@ -40,6 +49,8 @@ public:
     [[nodiscard]] std::size_t working_memory() const;
 
 private:
+    friend class Jacobian;  // it takes the same rays through the same sublayers
+
     struct Absorber {
         std::size_t gas;
         bool is_signed;
@@ -65,7 +76,8 @@ private:
 
     [[nodiscard]] double sublevel_height(std::size_t layer, std::size_t index) const;
     [[nodiscard]] Ray ray_from(std::size_t step) const;
-    [[nodiscard]] Row from_space(const Walk& walk) const;
+    [[nodiscard]] Row from_space(const Row& wavenumbers) const;
+    [[nodiscard]] std::vector<Direction> reflected_directions() const;
     [[nodiscard]] Row from_surface(const Walk& walk) const;
 
     void through_cells(const Walk& walk, std::size_t first, std::size_t end,

@@ -1,8 +1,52 @@
 #include "transfer/continua.hpp"
 
+#include "kernel/spectroscopy/composition.hpp"
+#include "kernel/spectroscopy/variation.hpp"
+
 #include <fmt/format.h>
 
 namespace marfa::transfer {
+namespace {
+
+/// A continuum is in double precision, so its step can be smaller than the lines'. Few levels then
+/// lie within a step of a table's row, where the slope changes.
+constexpr double step_share = 0.05;
+
+/// Of the value over the variable. A step across which the slope changes more holds a jump.
+constexpr double steepest_bend = 100;
+
+/// `values` are the continuum's at the level.
+void add_slopes(const host::Instance& continuum, const Mixture& mixture, std::size_t gas,
+                std::size_t level, config::Variable by, std::span<const double> wavenumbers,
+                std::span<const double> values, std::span<double> slopes) {
+    const bool is_amount = by.kind == config::Variable::mixing_ratio;
+    const double variable = mixture.value_of(by, level), scale = is_amount ? 1 : variable;
+    const auto steps =
+        spectroscopy::steps_from(variable, step_share * scale, 0, is_amount ? 1 : HUGE_VAL);
+    const marfa_mixture own = mixture.abi(gas, level);
+    std::array<std::vector<double>, 2> near;
+    for (std::size_t side = 0; side < 2; ++side) {
+        const spectroscopy::GasLevel moved{
+            mixture.moved(gas, level, by, steps[side]),
+            {},
+            mixture.moved({own.gases, own.gas_count}, level, by, steps[side])};
+        near[side].resize(values.size());
+        add_continuum(continuum, spectroscopy::mixture_of(moved), wavenumbers, near[side]);
+    }
+    const auto weights = spectroscopy::slope_weights(steps[0], steps[1]);
+    const double per_step = 1 / steps[1];
+    for (std::size_t i = 0; i < values.size(); ++i) {
+        const double first = near[0][i] - values[i], second = near[1][i] - values[i];
+        const double size = std::max(std::abs(near[0][i]), std::abs(near[1][i]));
+        // Where a table ends, the slope is that on the level's own side of the jump.
+        const bool jumps =
+            !is_amount && std::abs(first + second) * per_step * scale > steepest_bend * size;
+        slopes[i] += jumps ? (std::abs(first) < std::abs(second) ? -first : second) * per_step
+                           : weights[0] * first + weights[1] * second;
+    }
+}
+
+}  // namespace
 
 GasPlugins choose_gas_plugins(host::Host& host, const config::Gas& gas) {
     GasPlugins plugins{
@@ -68,8 +112,15 @@ Stage continuum_stage(std::span<const GasPlugins> plugins, const Mixture& mixtur
                 while (wavenumbers.size() < block.count) {
                     wavenumbers.push_back(grid.at(block.first_point + wavenumbers.size()));
                 }
+                std::vector<double> own(each.slopes.empty() ? 0 : block.count);
                 add_continuum(*continuum.instance, mixture.abi(each.gas, block.level), wavenumbers,
-                              each.cross_section);
+                              own.empty() ? each.cross_section : own);
+                std::transform(own.begin(), own.end(), each.cross_section.begin(),
+                               each.cross_section.begin(), std::plus());
+                for (auto& [by, slopes] : each.slopes) {
+                    add_slopes(*continuum.instance, mixture, each.gas, block.level, by, wavenumbers,
+                               own, slopes);
+                }
             }
         }
     };

@@ -24,7 +24,8 @@ void check_continua(const config::Gas& gas, std::size_t index, const GasPlugins&
 void add_continuum(const host::Instance& continuum, const marfa_mixture& mixture,
                    std::span<const double> wavenumbers, std::span<double> sums);
 
-/// Adds to the cross-sections. Refers to its arguments; `plugins` are by gas.
+/// Adds to the cross-sections, and to their derivatives. Refers to its arguments; `plugins` are by
+/// gas.
 Stage continuum_stage(std::span<const GasPlugins> plugins, const Mixture& mixture,
                       const sum::Grid& grid);
 

@@ -1,4 +1,5 @@
-// Applies an instrument to spectra, and keeps its shortened windows for the next ones.
+// Applies an instrument to spectra, and keeps its shortened windows for the next ones. The link
+// that gathers the spectra for it is in the same source file.
 #pragma once
 
 #include "transfer/instrument.hpp"

@@ -17,6 +17,7 @@ constexpr double enough_fine_points = 10;
 constexpr double default_shown_points = 4;
 
 constexpr double longest_window = 1e8;  // points
+constexpr double most_steps = 1.2e12;   // from 0 cm-1; beyond it, a step has under three digits
 constexpr std::size_t longest_cycle = 125;
 constexpr std::size_t most_stored_weights = 1 << 22;
 
@@ -40,14 +41,17 @@ double sum_of(std::span<const double> values) {
 
 }  // namespace
 
-Instrument::Instrument(host::Host& host, const config::Description& description)
+Instrument::Instrument(host::Host& host, const config::Description& description,
+                       std::optional<sum::Grid> listed)
     : choice_(host.choose(*description.instrument, 0)),
       callbacks_(choice_.instance->find<marfa_instrument>(MARFA_INSTRUMENT)) {
     const config::Place& place = description.instrument->place;
-    const double start = description.axis.start;
+    const double start = listed ? listed->axis.start : description.axis.start;
     const double step = description.axis.step;
     const marfa_instrument_extent first = extent_at(start);
-    if (description.resolving_power != 0) {
+    if (listed) {
+        shown_ = std::move(*listed);
+    } else if (description.resolving_power != 0) {
         shown_ = sum::Grid::geometric(start, description.range_end, description.resolving_power);
     } else {
         const double ratio = std::max(1.0, first.width / default_shown_points / step);
@@ -64,21 +68,24 @@ Instrument::Instrument(host::Host& host, const config::Description& description)
                                 "of {:.6g} cm-1: use a larger 'step'",
                                 longest_window, step));
     }
+    if (shown_.end() / step > most_steps) {
+        fail(place, "'step' is too small to tell points apart at the last of the output's");
+    }
     const double below = std::ceil(std::max(0.0, first.highest) / step) + 2;
     const double above = std::ceil((shown_.end() - start + std::max(0.0, -last.lowest)) / step) + 2;
     fine_ = {{start - below * step, step, static_cast<Index>(below + above) + 1}};
     check_steps(host.services(), place);
     if (fine_.axis.start < 0) {
-        fail(place, fmt::format("the instrument sees {:.6g} cm-1 below the start of 'range', and "
+        fail(place, fmt::format("the instrument sees {:.6g} cm-1 below the start of '{}', and "
                                 "so below 0 cm-1: start at least that high",
-                                below * step));
+                                below * step, shown_.is_listed ? "wavenumbers" : "range"));
     }
 
     config::at(place, [&] {
         find_cycle();
         choose_stretches();
     });
-    if (description.resolving_power == 0) {
+    if (shown_.is_even()) {
         choice_.resolved.add("step", config::Node::number(shown_.axis.step));
     }
 }
@@ -170,8 +177,8 @@ void Instrument::check_steps(host::Services& services, const config::Place& plac
     if (narrowest * slack < enough_fine_points * step) {
         services.log(Severity::warning, advice);
     }
-    if (shown_.step_at(shown_.axis.start) > first * slack ||
-        shown_.step_at(shown_.end()) > last * slack) {
+    if (!shown_.is_listed && (shown_.step_at(shown_.axis.start) > first * slack ||
+                              shown_.step_at(shown_.end()) > last * slack)) {
         services.log(Severity::warning,
                      "the output's points are farther apart than the instrument is wide: each "
                      "value is right, but lines can fall between points");

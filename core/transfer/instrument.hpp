@@ -13,8 +13,9 @@ namespace marfa::transfer {
 /// is as accurate as its large neighbours, and is not negative unless a weight is.
 class Instrument {
 public:
-    /// Refuses a step that does not resolve the function.
-    Instrument(host::Host& host, const config::Description& description);
+    /// Refuses a step that does not resolve the function. `listed` are the user's own points.
+    Instrument(host::Host& host, const config::Description& description,
+               std::optional<sum::Grid> listed = {});
 
     [[nodiscard]] const host::Choice& choice() const { return choice_; }
 

@@ -40,9 +40,10 @@ std::pair<double, double> planck_range(const sum::Grid& grid, double temperature
 
 void check_brightness(host::Services& services, const config::Description& description,
                       const Mixture& mixture, const sum::Grid& grid) {
-    if (description.axis.start == 0) {
+    if (grid.axis.start == 0 && !description.instrument) {
         fail(description.path.place,
-             "there is no brightness temperature at 0 cm-1: start 'range' above 0");
+             fmt::format("there is no brightness temperature at 0 cm-1: start '{}' above 0",
+                         description.listed_grid ? "wavenumbers" : "range"));
     }
     const double coldest =
         std::ranges::min(mixture.of_gas(0).levels, {}, &marfa_level::temperature).temperature;
@@ -135,9 +136,10 @@ void check_products(host::Services& services, const config::Description& descrip
     const std::span<const marfa_level> levels = mixture.of_gas(0).levels;
     std::vector<bool> on_path(levels.size());
     bool has_brightness = false, emits_rayleigh = false;
-    for (const auto& [product, at_level] : wanted) {
+    for (const auto& each : wanted) {
+        const Product& product = each.first;
         for (std::size_t i = 0; follows_path(product.quantity) && i < levels.size(); ++i) {
-            on_path[i] = on_path[i] || at_level[i];
+            on_path[i] = on_path[i] || is_about(each, i);
         }
         has_brightness |= product.quantity == Quantity::brightness_temperature;
         emits_rayleigh |= is_emission(product.quantity) && has_rayleigh(description, product);

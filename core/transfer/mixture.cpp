@@ -7,9 +7,12 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace marfa::transfer {
+using config::Variable;
+
 namespace {
 
 /// Published profiles add water vapour to dry air, and so reach 1.02.
@@ -110,6 +113,44 @@ marfa_mixture Mixture::abi(std::size_t gas, std::size_t index) const {
     pure.mixing_ratio = 1;
     return {level(gas, index), completed_level(pure).number_density / cm_per_km, gases_.size(),
             &amounts_[index * gases_.size()]};
+}
+
+double Mixture::value_of(Variable variable, std::size_t index) const {
+    const marfa_level at = level(variable.gas, index);
+    return std::array{at.temperature, at.pressure, at.mixing_ratio}[variable.kind];
+}
+
+double Mixture::density_slope(std::size_t gas, std::size_t index, Variable variable) const {
+    marfa_level at = level(gas, index);
+    if (variable.kind != Variable::mixing_ratio) {
+        return at.number_density /
+               (variable.kind == Variable::pressure ? at.pressure : -at.temperature);
+    }
+    at.mixing_ratio = 1;
+    return variable.gas == gas ? completed_level(at).number_density : 0;
+}
+
+marfa_level Mixture::moved(std::size_t gas, std::size_t index, Variable variable,
+                           double step) const {
+    marfa_level at = level(gas, index);
+    if (variable.kind == Variable::temperature) {
+        at.number_density *= at.temperature / (at.temperature + step);
+        at.temperature += step;
+        return at;
+    }
+    at.number_density += density_slope(gas, index, variable) * step;
+    at.pressure += variable.kind == Variable::pressure ? step : 0;
+    at.mixing_ratio += variable == Variable{Variable::mixing_ratio, gas} ? step : 0;
+    return at;
+}
+
+std::vector<marfa_gas> Mixture::moved(std::span<const marfa_gas> gases, std::size_t index,
+                                      Variable variable, double step) const {
+    std::vector<marfa_gas> result(gases.begin(), gases.end());
+    if (variable.kind == Variable::mixing_ratio && !result.empty()) {
+        result[variable.gas].mixing_ratio = value_of(variable, index) + step;
+    }
+    return result;
 }
 
 Stage amount_stage(const Mixture& mixture) {

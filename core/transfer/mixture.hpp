@@ -27,6 +27,21 @@ public:
     /// As a continuum of this gas sees a level. Valid as long as this object.
     [[nodiscard]] marfa_mixture abi(std::size_t gas, std::size_t index) const;
 
+    /// The variable's value at a level.
+    [[nodiscard]] double value_of(config::Variable variable, std::size_t index) const;
+
+    /// The derivative of a gas's number density.
+    [[nodiscard]] double density_slope(std::size_t gas, std::size_t index,
+                                       config::Variable variable) const;
+
+    /// A gas's level, with `step` added to the variable.
+    [[nodiscard]] marfa_level moved(std::size_t gas, std::size_t index, config::Variable variable,
+                                    double step) const;
+
+    /// Likewise for a level's list of gases, which begins with the run's own.
+    [[nodiscard]] std::vector<marfa_gas> moved(std::span<const marfa_gas> gases, std::size_t index,
+                                               config::Variable variable, double step) const;
+
 private:
     std::vector<Levels> gases_;
     std::size_t given_count_ = 0;

@@ -15,6 +15,12 @@ struct alignas(64) Row : std::array<double, row_length> {};
 /// Absorption coefficients, and what follows from them within one sublayer.
 struct alignas(64) SingleRow : std::array<float, row_length> {};
 
+inline void add_scaled(const Row& values, double factor, Row& sums) {
+    for (std::size_t i = 0; i < row_length; ++i) {
+        sums[i] += factor * values[i];
+    }
+}
+
 /// 2hc^2 in W/(m2 sr cm-4) and hc/k in cm K, from the SI's exact constants.
 inline constexpr double first_radiation_constant =
     2 * 6.62607015e-34 * 299792458. * 299792458. * 1e8;

@@ -1,7 +1,10 @@
 // A step from the gases' cross-sections towards the quantity asked for, point by point.
 #pragma once
 
+#include "kernel/config/description.hpp"
+
 #include <functional>
+#include <map>
 #include <span>
 #include <vector>
 
@@ -15,6 +18,7 @@ struct GasValues {
     std::vector<double> coefficient = {};        // km-1
     std::span<const double> optical_depth = {};  // held by the stage, or in `cell_depth`
     std::vector<double> cell_depth = {};
+    std::map<config::Variable, std::vector<double>> slopes = {};  // of the cross-section
 };
 
 /// All the gases that are needed, at the same points.

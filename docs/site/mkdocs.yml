@@ -42,6 +42,8 @@ nav:
       - Studies: how-to/studies.md
       - Paths, radiance and transits: how-to/transfer.md
       - Continua: how-to/continua.md
+      - Derivatives: how-to/derivatives.md
+      - Your own grid: how-to/own_grid.md
       - Sweeps: how-to/sweeps.md
       - Plotting and comparing: how-to/results.md
       - Opacity tables: how-to/opacity_tables.md

@@ -47,16 +47,21 @@ std::string info_text(const sdk::Result& result) {
     std::string atmosphere = result.atmosphere;
     std::ranges::replace_if(
         atmosphere, [](char c) { return c == '\n' || c == '\r'; }, ' ');
+    const std::string_view target = quantity == "cross_section"            ? "ACS"
+                                    : quantity == "absorption_coefficient" ? "VAC"
+                                                                           : quantity;
     return fmt::format(
         "Command-Line Arguments:\nInput Molecule: {}\nStart Wavenumber: {}\nEnd Wavenumber: {}\n"
-        "Cut Off: {}\nTarget Value: {}\nAtmospheric Profile File: {}\n",
-        result.molecule, result.start, end_of(result), result.cutoff,
-        quantity == "cross_section" ? "ACS" : "VAC", atmosphere.empty() ? "none" : atmosphere);
+        "Cut Off: {}\nTarget Value: {}\nAtmospheric Profile File: {}\n{}",
+        result.molecule, result.start, end_of(result), result.cutoff, target,
+        atmosphere.empty() ? "none" : atmosphere,
+        target == quantity ? fmt::format("Unit: {}\n", result.unit) : "");
 }
 
 class PtbinWriter {
 public:
-    static constexpr std::uint32_t flags = MARFA_WRITES_FOLDER | MARFA_WRITES_CONCURRENTLY;
+    static constexpr std::uint32_t flags =
+        MARFA_WRITES_FOLDER | MARFA_WRITES_CONCURRENTLY | MARFA_WRITES_DERIVATIVE;
     static constexpr const char* extensions[] = {".ptbin", nullptr};
 
     static std::uint64_t plan(const sdk::Result& result) {

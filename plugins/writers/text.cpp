@@ -88,12 +88,20 @@ std::string csv_header(const sdk::Result& result) {
 
 class TextWriter {
 public:
-    static constexpr std::uint32_t flags = MARFA_WRITES_CONCURRENTLY | MARFA_WRITES_ANY_GRID;
+    static constexpr std::uint32_t flags = MARFA_WRITES_CONCURRENTLY | MARFA_WRITES_ANY_GRID |
+                                           MARFA_WRITES_LISTED_GRID | MARFA_WRITES_DERIVATIVE;
     static constexpr const char* extensions[] = {".txt", ".csv", nullptr};
 
     explicit TextWriter(const sdk::Context& context) : context_(context) {}
 
     static std::uint64_t plan(const sdk::Result& result) {
+        for (std::uint64_t i = 1; result.wavenumbers != nullptr && i < result.point_count; ++i) {
+            if (result.wavenumbers[i] - result.wavenumbers[i - 1] <= 1e-12) {
+                throw sdk::BadInput(fmt::format(
+                    "a table has 12 decimals, and cannot tell {} from {} cm-1: write netCDF",
+                    result.wavenumbers[i - 1], result.wavenumbers[i]));
+            }
+        }
         return result.point_count * (longest_row(result) + result.level_count * sizeof(float));
     }
 

@@ -12,6 +12,8 @@ module marfa
     public :: marfa_open_file, marfa_open_text, marfa_close, marfa_set, marfa_set_conditions
     public :: marfa_set_threads, marfa_keep_lines, marfa_get_grid, marfa_get_levels
     public :: marfa_get_record, marfa_compute, marfa_read_pt_table
+    public :: marfa_set_wavenumbers, marfa_get_wavenumbers, marfa_choose_levels
+    public :: marfa_get_derivative_name, marfa_compute_derivatives
 
     integer, parameter, public :: marfa_ok = 0, marfa_bad_input = 1, marfa_failed = 2
     real(c_double), parameter, public :: marfa_pt_step = 10.0_c_double / 20480  ! cm-1
@@ -121,6 +123,53 @@ module marfa
             integer(c_size_t), value :: count
             character(kind=c_char), intent(out) :: cause(*)
         end function
+        integer(c_int32_t) function c_set_wavenumbers(model, points, count, cause) &
+                bind(c, name='marfa_set_wavenumbers')
+            import
+            type(c_ptr), value :: model
+            real(c_double), intent(in) :: points(*)
+            integer(c_size_t), value :: count
+            character(kind=c_char), intent(out) :: cause(*)
+        end function
+        integer(c_int32_t) function c_get_wavenumbers(model, points, count, cause) &
+                bind(c, name='marfa_get_wavenumbers')
+            import
+            type(c_ptr), value :: model
+            real(c_double), intent(out) :: points(*)
+            integer(c_size_t), value :: count
+            character(kind=c_char), intent(out) :: cause(*)
+        end function
+        integer(c_int32_t) function c_choose_levels(model, numbers, count, cause) &
+                bind(c, name='marfa_choose_levels')
+            import
+            type(c_ptr), value :: model
+            integer(c_int32_t), intent(in) :: numbers(*)
+            integer(c_size_t), value :: count
+            character(kind=c_char), intent(out) :: cause(*)
+        end function
+        integer(c_int32_t) function c_get_layout(model, counts, cause) &
+                bind(c, name='marfa_get_derivative_layout')
+            import
+            type(c_ptr), value :: model
+            integer(c_size_t), intent(out) :: counts(2)  ! of derivatives, and of levels varied
+            character(kind=c_char), intent(out) :: cause(*)
+        end function
+        integer(c_int32_t) function c_get_name(model, index, text, cause) &
+                bind(c, name='marfa_get_derivative_name')
+            import
+            type(c_ptr), value :: model
+            integer(c_size_t), value :: index
+            type(c_ptr), intent(out) :: text
+            character(kind=c_char), intent(out) :: cause(*)
+        end function
+        integer(c_int32_t) function c_derivatives(model, values, count, slopes, total, cause) &
+                bind(c, name='marfa_compute_derivatives')
+            import
+            type(c_ptr), value :: model
+            real(c_float), intent(out) :: values(*), slopes(*)
+            integer(c_size_t), value :: count, total
+            character(kind=c_char), intent(out) :: cause(*)
+        end function
         integer(c_size_t) function c_length(text) bind(c, name='strlen')
             import
             type(c_ptr), value :: text
@@ -151,6 +200,15 @@ contains
         else
             call fail(int(status), cause(:index(cause, c_null_char) - 1), error)
         end if
+    end subroutine
+
+    subroutine copy_text(text, copy)
+        type(c_ptr), intent(in) :: text
+        character(:), allocatable, intent(out) :: copy
+        character(kind=c_char), pointer :: letters(:)
+        call c_f_pointer(text, letters, [c_length(text)])
+        allocate (character(size(letters)) :: copy)
+        copy = transfer(letters, copy)
     end subroutine
 
     subroutine open_with(c_open, model, text, error)
@@ -211,6 +269,29 @@ contains
         call check(status, cause, error)
     end subroutine
 
+    !> Rising, in cm-1, in place of `range`, `resolving_power` and the outputs' step.
+    subroutine marfa_set_wavenumbers(model, wavenumbers, error)
+        type(marfa_model), intent(inout) :: model
+        real(c_double), intent(in) :: wavenumbers(:)
+        type(marfa_error), intent(out), optional :: error
+        character(message_length) :: cause
+        integer(c_int32_t) :: status
+        status = c_set_wavenumbers(model%handle, wavenumbers, size(wavenumbers, 1, c_size_t), cause)
+        call check(status, cause, error)
+    end subroutine
+
+    !> The levels wanted, from 1 and in this order. None means all.
+    subroutine marfa_choose_levels(model, numbers, error)
+        type(marfa_model), intent(inout) :: model
+        integer, intent(in) :: numbers(:)
+        type(marfa_error), intent(out), optional :: error
+        character(message_length) :: cause
+        integer(c_int32_t) :: status
+        status = c_choose_levels(model%handle, int(numbers, c_int32_t), &
+                                 size(numbers, 1, c_size_t), cause)
+        call check(status, cause, error)
+    end subroutine
+
     subroutine marfa_set_threads(model, count, error)
         type(marfa_model), intent(inout) :: model
         integer, intent(in) :: count
@@ -255,6 +336,35 @@ contains
         call check(status, cause, error)
     end subroutine
 
+    subroutine marfa_get_wavenumbers(model, wavenumbers, error)
+        type(marfa_model), intent(inout) :: model
+        real(c_double), allocatable, intent(out) :: wavenumbers(:)
+        type(marfa_error), intent(out), optional :: error
+        character(message_length) :: cause
+        integer(c_int32_t) :: status
+        type(marfa_grid) :: grid
+        status = c_get_grid(model%handle, grid, cause)
+        if (status == marfa_ok) then
+            allocate (wavenumbers(grid%point_count))
+            status = c_get_wavenumbers(model%handle, wavenumbers, grid%point_count, cause)
+        end if
+        call check(status, cause, error)
+    end subroutine
+
+    !> What the derivative with this number, from 1, is by: 'temperature', say.
+    subroutine marfa_get_derivative_name(model, number, name, error)
+        type(marfa_model), intent(inout) :: model
+        integer, intent(in) :: number
+        character(:), allocatable, intent(out) :: name
+        type(marfa_error), intent(out), optional :: error
+        character(message_length) :: cause
+        integer(c_int32_t) :: status
+        type(c_ptr) :: text
+        status = c_get_name(model%handle, int(number - 1, c_size_t), text, cause)
+        if (status == marfa_ok) call copy_text(text, name)
+        call check(status, cause, error)
+    end subroutine
+
     subroutine marfa_get_record(model, record, error)
         type(marfa_model), intent(inout) :: model
         character(:), allocatable, intent(out) :: record
@@ -262,13 +372,8 @@ contains
         character(message_length) :: cause
         integer(c_int32_t) :: status
         type(c_ptr) :: text
-        character(kind=c_char), pointer :: letters(:)
         status = c_get_record(model%handle, text, cause)
-        if (status == marfa_ok) then
-            call c_f_pointer(text, letters, [c_length(text)])
-            allocate (character(size(letters)) :: record)
-            record = transfer(letters, record)
-        end if
+        if (status == marfa_ok) call copy_text(text, record)
         call check(status, cause, error)
     end subroutine
 
@@ -298,6 +403,27 @@ contains
                 return
             end if
             status = c_compute(model%handle, values, size(values, kind=c_size_t), cause)
+        end if
+        call check(status, cause, error)
+    end subroutine
+
+    !> Allocates and fills values(point, level) and derivatives(point, by_level, level, derivative).
+    !> There is one by_level, unless the path goes through a profile.
+    subroutine marfa_compute_derivatives(model, values, derivatives, error)
+        type(marfa_model), intent(inout) :: model
+        real(c_float), allocatable, intent(out) :: values(:, :), derivatives(:, :, :, :)
+        type(marfa_error), intent(out), optional :: error
+        character(message_length) :: cause
+        integer(c_int32_t) :: status
+        type(marfa_grid) :: grid
+        integer(c_size_t) :: counts(2)
+        status = c_get_grid(model%handle, grid, cause)
+        if (status == marfa_ok) status = c_get_layout(model%handle, counts, cause)
+        if (status == marfa_ok) then
+            allocate (values(grid%point_count, grid%level_count))
+            allocate (derivatives(grid%point_count, counts(2), grid%level_count, counts(1)))
+            status = c_derivatives(model%handle, values, size(values, kind=c_size_t), &
+                                   derivatives, size(derivatives, kind=c_size_t), cause)
         end if
         call check(status, cause, error)
     end subroutine

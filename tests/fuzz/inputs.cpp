@@ -11,6 +11,7 @@
 #include "kernel/io/packing.hpp"
 #include "kernel/lines/line_columns.hpp"
 #include "kernel/spectroscopy/physics.hpp"
+#include "run/listed_grid.hpp"
 #include "tools/sweep_cases.hpp"
 #include "transfer/continua.hpp"
 
@@ -103,6 +104,14 @@ void read_continua(const config::Description& run) {
 
 void read_instrument(const config::Description& run) {
     kernel().host.choose(*run.instrument, 0);
+}
+
+void read_grid(const config::Description& run) {
+    io::InputStream stream(run.listed_grid->name);
+    const std::vector<double> points = run::read_wavenumbers(stream);
+    if (std::ranges::adjacent_find(points, std::greater_equal()) != points.end()) {
+        throw std::logic_error("a grid does not rise");
+    }
 }
 
 /// Saves the input's parts as `files`, which `settings` bring into the plain run.
@@ -334,6 +343,8 @@ std::map<std::string, Target> targets() {
                      read_continua, save_netcdf)},
         {"instrument",
          file_target({"ils.txt"}, {"instrument={plugin: table, file: ils.txt}"}, read_instrument)},
+        {"grid",
+         file_target({"grid.txt"}, {"range=null", "step=null", "wavenumbers=grid.txt"}, read_grid)},
         {"config", read_config},
         {"units", read_units},
         {"cgroup", read_cgroup},

@@ -14,11 +14,49 @@
 #include <cmath>
 #include <filesystem>
 #include <limits>
+#include <utility>
 
 namespace marfa::config {
 namespace {
 
+ListedGrid read_listed_grid(Section& section) {
+    const Node& node = section["wavenumbers"];
+    ListedGrid grid{.place = node.place};
+    if (node.kind != Node::Kind::list) {
+        grid.name = node.as_text();
+        try {
+            static_cast<void>(parse_position(grid.name));
+        } catch (const BadInput&) {  // so it is no single point
+            const bool is_array = grid.name.starts_with('<') && grid.name.ends_with('>');
+            grid.origin = is_array ? ListedGrid::Origin::memory : ListedGrid::Origin::file;
+            grid.name = is_array ? grid.name : input_path(node);
+            section.resolve("wavenumbers", Node::string(grid.name));
+            return grid;
+        }
+    }
+    Node resolved = Node::list();
+    for (const Node& item : filled_list(node)) {
+        const std::string& text = item.as_text();
+        grid.values.push_back(at(item.place, [&] { return parse_position(text); }).wavenumber);
+        resolved.items.push_back(Node::number(grid.values.back()));
+    }
+    section.resolve("wavenumbers", std::move(resolved));
+    return grid;
+}
+
 void read_axis(Section& section, Description& description) {
+    if (section.find("wavenumbers") != nullptr) {
+        description.listed_grid = read_listed_grid(section);
+        description.axis = {0, section.positive("step"), 1};
+        return;
+    }
+    if (section.find("range") == nullptr) {
+        const Key& key = section.key("range");
+        fail(section.place(),
+             fmt::format(
+                 "the key 'range' is missing. {} For example, 'range: {}'; or give 'wavenumbers'",
+                 key.help, key.example));
+    }
     const Node& range = section["range"];
     if (range.kind != Node::Kind::list || range.items.size() != 2) {
         fail(range.place, "'range' takes two values, as in [4000, 4100]");
@@ -62,7 +100,17 @@ void read_sampling(Section& section, Description& description) {
     } else if (section["step"].place.source) {
         step = section["step"];
     }
-    if (const Node* power = section.find("resolving_power")) {
+    if (description.listed_grid) {
+        for (const Node* other : {section.find("range"), section.find("resolving_power"),
+                                  step ? &std::as_const(*step) : nullptr}) {
+            if (other != nullptr) {
+                fail(other->key_place,
+                     fmt::format("give this '{}' or 'wavenumbers', not both (--set KEY=null "
+                                 "removes one)",
+                                 other->key));
+            }
+        }
+    } else if (const Node* power = section.find("resolving_power")) {
         constexpr double most_points = 1e9;
         if (step) {
             fail(step->key_place,
@@ -144,9 +192,29 @@ std::vector<Output> read_outputs(const Section& section, const Place& file, Quan
             }
         }
         output.gas = take(output.writer.options, "gas");
+        output.derivative = take(output.writer.options, "derivative");
         outputs.push_back(std::move(output));
     }
     return outputs;
+}
+
+void read_derivatives(Section& section, const Molecules& molecules, Description& description) {
+    const Node* asked = section.find("derivatives");
+    if (asked == nullptr) {
+        return;
+    }
+    Node resolved = Node::list();
+    for (const Node& item : asked->as_list()) {
+        for (const Variable variable : find_variables(description, molecules, item, total)) {
+            const std::string name = name_of(variable, description, molecules);
+            if (std::ranges::count(description.derivatives, variable) != 0) {
+                fail(item.place, fmt::format("the derivative by {} is listed twice", name));
+            }
+            description.derivatives.push_back(variable);
+            resolved.items.push_back(Node::string(name));
+        }
+    }
+    section.resolve("derivatives", std::move(resolved));
 }
 
 void read_resources(const Section& section, Description& description) {
@@ -197,6 +265,38 @@ std::size_t find_gas(const Description& description, const Molecules& molecules,
     return total;
 }
 
+std::string name_of(Variable variable, const Description& description, const Molecules& molecules) {
+    const std::string name(variable_names[variable.kind]);
+    return variable.kind == Variable::mixing_ratio && description.has_species
+               ? name + "_" + molecules.formula(description.gases[variable.gas].molecule)
+               : name;
+}
+
+std::string unit_of(Quantity quantity, Variable variable) {
+    constexpr const char* divisors[] = {"/K", "/atm", ""};
+    return std::string(unit_of(quantity)) + divisors[variable.kind];
+}
+
+std::vector<Variable> find_variables(const Description& description, const Molecules& molecules,
+                                     const Node& name, std::size_t gas) {
+    std::vector<std::string> names(std::begin(variable_names), std::end(variable_names));
+    for (const Gas& each : description.gases) {
+        names.push_back("mixing_ratio_" + molecules.formula(each.molecule));
+    }
+    const std::size_t index = name.as_choice(names);
+    if (index < Variable::mixing_ratio) {
+        return {{static_cast<Variable::Kind>(index)}};
+    }
+    gas = index == Variable::mixing_ratio ? gas : index - std::size(variable_names);
+    std::vector<Variable> variables;
+    for (std::size_t i = 0; i < description.gases.size(); ++i) {
+        if (gas == i || gas == total) {
+            variables.push_back({Variable::mixing_ratio, i});
+        }
+    }
+    return variables;
+}
+
 Description describe(const Node& root, Molecules& molecules, const std::string& data_folder) {
     const Node* species = root.find("species");
     Section section(species != nullptr ? keys_of_species(root, filled_list(*species)[0]) : root);
@@ -216,6 +316,7 @@ Description describe(const Node& root, Molecules& molecules, const std::string& 
         description.output_gas = *gas;
     }
     check_absorbers(section, description, asked);
+    read_derivatives(section, molecules, description);
     if (const Node* folders = section.find("plugin_paths")) {
         Node resolved = Node::list();
         for (const Node& folder : folders->as_list()) {

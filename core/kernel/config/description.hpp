@@ -48,11 +48,23 @@ constexpr const char* unit_of(Quantity quantity) {
     return quantity_units[static_cast<int>(quantity)];
 }
 
+/// What a derivative is taken by, with the other variables held fixed.
+struct Variable {
+    enum Kind : std::size_t { temperature, pressure, mixing_ratio };
+
+    Kind kind = temperature;
+    std::size_t gas = 0;  // the index of the one whose mixing ratio it is
+
+    auto operator<=>(const Variable&) const = default;
+};
+inline constexpr std::string_view variable_names[] = {"temperature", "pressure", "mixing_ratio"};
+
 struct Output {
     Slot writer;
     Quantity quantity = {};
     std::optional<Node> gas = {};
     std::vector<LevelRange> levels = {};  // none means all; for a transit depth, the lowest
+    std::optional<Node> derivative = {};  // that it holds in place of the value
 };
 
 struct Cell {
@@ -94,6 +106,22 @@ struct LightPath {
     [[nodiscard]] bool starts_at_surface() const {
         return as<VerticalPath>() != nullptr && !as<VerticalPath>()->from_top;
     }
+
+    /// Whether a level's value depends on other levels too.
+    [[nodiscard]] bool joins_levels(Quantity quantity) const {
+        return quantity == Quantity::transit_depth ||
+               (follows_path(quantity) && as<Cell>() == nullptr);
+    }
+};
+
+/// The user's own points, as `wavenumbers` gives them. They are read and checked with the plugins.
+struct ListedGrid {
+    enum class Origin { list, file, memory };
+
+    Origin origin = Origin::list;
+    std::vector<double> values = {};  // cm-1, of a list
+    std::string name = {};            // a file's path, or the name of an array in memory
+    Place place = {};
 };
 
 enum class Method { multigrid, direct };
@@ -102,10 +130,12 @@ inline constexpr std::string_view method_names[] = {"multigrid", "direct"};
 struct Description {
     std::vector<Gas> gases;
     bool has_species = false;
-    multigrid::Axis axis;        // `range` in steps of `step`
-    double range_end = 0;        // cm-1, as asked; the last point may lie below it
-    double resolving_power = 0;  // of the outputs' grid; 0 if it is even
-    Quantity quantity = {};      // of a run in memory, and of outputs that name none
+    multigrid::Axis axis;                   // `range` in steps of `step`
+    double range_end = 0;                   // cm-1, as asked; the last point may lie below it
+    double resolving_power = 0;             // of the outputs' grid; 0 if it is even
+    std::optional<ListedGrid> listed_grid;  // then only the step of `axis` has a meaning
+    std::vector<Variable> derivatives;
+    Quantity quantity = {};  // of a run in memory, and of outputs that name none
     Method method = {};
     LightPath path;
     std::optional<Slot> instrument;
@@ -127,6 +157,17 @@ multigrid::Axis even_axis(double start, double end, double step);
 /// total. Refuses a total of cross-sections.
 std::size_t find_gas(const Description& description, const Molecules& molecules, Quantity quantity,
                      const std::optional<Node>& name, const Place& output);
+
+/// "temperature", "pressure", "mixing_ratio", or with `species`, "mixing_ratio_CO2".
+std::string name_of(Variable variable, const Description& description, const Molecules& molecules);
+
+/// That of the quantity's derivative, as in "km-1/K".
+std::string unit_of(Quantity quantity, Variable variable);
+
+/// The variables that a name stands for: plain "mixing_ratio" is that of `gas`, which may be
+/// `total`.
+std::vector<Variable> find_variables(const Description& description, const Molecules& molecules,
+                                     const Node& name, std::size_t gas);
 
 Description describe(const Node& root, Molecules& molecules, const std::string& data_folder);
 

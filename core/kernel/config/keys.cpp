@@ -86,6 +86,8 @@ constexpr Key output_keys[] = {
      .choices = quantity_names},
     {.name = "gas", .help = "Which of the species this output holds, or total.",
      .takes = text, .example = "CO"},
+    {.name = "derivative", .help = "The derivative that this output holds in place of the value.",
+     .takes = text, .choices = variable_names, .example = "temperature"},
 };
 
 constexpr Key keys[] = {
@@ -147,11 +149,13 @@ constexpr Key keys[] = {
      .example = "[{molecule: CO, lines: co_2000-2300}, {molecule: H2O, lines: h2o_2000-2100}]"},
 
     {.name = "range", .help = "The first and last point of the spectrum.",
-     .takes = pair, .flags = required | loads_lines, .unit = "cm-1", .example = "[2100, 2200]"},
+     .takes = pair, .flags = loads_lines, .unit = "cm-1", .example = "[2100, 2200]"},
     {.name = "step", .help = "The distance between points.",
      .takes = number, .default_value = "10/20480", .unit = "cm-1", .example = "0.01"},
     {.name = "resolving_power", .help = "Points at a constant ratio, in place of even steps.",
      .takes = number, .example = "1e6"},
+    {.name = "wavenumbers", .help = "Your own points, in place of a range: a rising list, or a file.",
+     .takes = number | file | list, .unit = "cm-1", .example = "[2143.27, 2147.08]"},
 
     {.name = "quantity", .help = "What to compute: in cm2/molecule, in km-1, or along a path.",
      .default_value = "cross_section", .choices = quantity_names, .example = "transmittance"},
@@ -175,6 +179,8 @@ constexpr Key keys[] = {
      .plugin = "instrument", .example = "{plugin: gaussian, width: 0.5}"},
     {.name = "gas", .help = "Which of the species a result holds, if not their total.",
      .takes = text, .example = "CO"},
+    {.name = "derivatives", .help = "The variables by which derivatives are given with the value.",
+     .takes = text | list, .choices = variable_names, .example = "[temperature, mixing_ratio]"},
 
     {.name = "method", .help = "The fast sum, or the plain one in double precision.",
      .default_value = "multigrid", .choices = method_names},

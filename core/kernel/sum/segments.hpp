@@ -9,8 +9,8 @@
 
 namespace marfa::sum {
 
-/// The whole of an even grid, or about an octave of an uneven one. The axis of that has more points
-/// than the grid has there.
+/// The whole of an even grid, or a stretch of an uneven one whose steps are alike: at constant
+/// resolving power, about an octave. The axis of that has more points than the grid has there.
 struct Segment {
     multigrid::Axis axis;
     multigrid::Index first_point = 0;  // in the grid

@@ -22,5 +22,6 @@
 #include <marfa/abi/shape_speed.h>
 #include <marfa/abi/tips.h>
 #include <marfa/abi/writer.h>
+#include <marfa/abi/writer_derivatives.h>
 
 #endif

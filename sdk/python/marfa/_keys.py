@@ -44,6 +44,7 @@ class Keys(TypedDict, total=False):
     range: object
     step: object
     resolving_power: object
+    wavenumbers: object
     quantity: object
     path: object
     surface: Surface | Mapping[str, object] | None
@@ -53,6 +54,7 @@ class Keys(TypedDict, total=False):
     star_radius: object
     instrument: object
     gas: object
+    derivatives: object
     method: object
     outputs: object
     sweep: object

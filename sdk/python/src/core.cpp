@@ -17,7 +17,23 @@ namespace {
 
 template <class T>
 using Column = nb::ndarray<const T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-using Table = nb::ndarray<nb::numpy, float, nb::ndim<2>, nb::c_contig>;
+using Table = nb::ndarray<nb::numpy, float, nb::c_contig>;
+
+std::unique_ptr<Values> allocate(std::size_t rows, std::size_t points) {
+    std::size_t count = 0;
+    if (__builtin_mul_overflow(rows, points, &count)) {
+        throw std::bad_alloc();
+    }
+    return std::make_unique<Values>(count);
+}
+
+nb::capsule owner_of(std::unique_ptr<Values> values) {
+    return {values.release(), [](void* data) noexcept { delete static_cast<Values*>(data); }};
+}
+
+nb::bytes bytes_of_levels(const std::vector<marfa_level>& levels) {
+    return nb::bytes(levels.data(), levels.size() * sizeof(marfa_level));
+}
 
 /// One call from Python: its options, its messages, and its way to be interrupted.
 class Call {
@@ -45,6 +61,13 @@ public:
         return list;
     }
 
+    void add_array(const std::string& name, const Column<double>& values) {
+        options_.arrays[name].assign(values.data(), values.data() + values.size());
+    }
+
+    /// Of the latest compute(): the variable, the unit and the values of each.
+    nb::list derivatives() const { return derivatives_; }
+
     LoadedLines load(const Config& config, const std::vector<std::string>& columns) {
         std::optional<LoadedLines> lines;
         without_gil([&] { lines = LoadedLines::from_config(config, options_, columns); });
@@ -69,22 +92,35 @@ public:
         options_.in_memory = true;
         RunSummary summary;
         std::optional<Record> record;
-        std::unique_ptr<Values> values;
+        std::unique_ptr<Values> values, slopes;
         without_gil([&] {
             Run run(config, options_);
             summary = run.summary();
             record = run.record();
-            std::size_t count = 0;
-            if (__builtin_mul_overflow(summary.level_count, summary.point_count, &count)) {
-                throw std::bad_alloc();
+            values = allocate(summary.level_count, summary.point_count);
+            if (!summary.derivatives.empty()) {
+                slopes = allocate(summary.derivatives.size() * summary.level_count *
+                                      std::max<std::size_t>(summary.by_levels.size(), 1),
+                                  summary.point_count);
             }
-            values = std::make_unique<Values>(count);
-            run.compute(values->span());
+            run.compute(values->span(), slopes ? slopes->span() : std::span<float>());
         });
-        const nb::capsule owner(values.get(),
-                                [](void* data) noexcept { delete static_cast<Values*>(data); });
-        const Table table(values.release()->span().data(),
-                          {summary.level_count, summary.point_count}, owner);
+        std::vector<std::size_t> shape{summary.level_count, summary.point_count};
+        float* first = values->span().data();
+        const Table table(first, shape.size(), shape.data(), owner_of(std::move(values)));
+        derivatives_ = nb::list();
+        if (slopes) {
+            shape.insert(shape.begin() + 1, summary.by_levels.empty() ? 0 : 1,
+                         summary.by_levels.size());
+            const std::size_t size = slopes->span().size() / summary.derivatives.size();
+            first = slopes->span().data();
+            const nb::capsule owner = owner_of(std::move(slopes));
+            for (const auto& [variable, unit] : summary.derivatives) {
+                derivatives_.append(nb::make_tuple(
+                    variable, unit, Table(first, shape.size(), shape.data(), owner)));
+                first += size;
+            }
+        }
         return nb::make_tuple(table, summary, *record);
     }
 
@@ -103,6 +139,7 @@ private:
     }
 
     RunOptions options_;
+    nb::list derivatives_;
     std::vector<std::pair<Severity, std::string>> messages_;
 };
 
@@ -217,9 +254,17 @@ NB_MODULE(_core, module) {
         .def_ro("step", &RunSummary::step)
         .def_ro("resolving_power", &RunSummary::resolving_power)
         .def_ro("level_numbers", &RunSummary::level_numbers)
-        .def_prop_ro("levels", [](const RunSummary& summary) {
-            return nb::bytes(summary.levels.data(), summary.levels.size() * sizeof(marfa_level));
-        });
+        .def_prop_ro("levels",
+                     [](const RunSummary& summary) { return bytes_of_levels(summary.levels); })
+        .def_prop_ro("profile",
+                     [](const RunSummary& summary) { return bytes_of_levels(summary.by_levels); })
+        .def_prop_ro(
+            "wavenumbers",
+            [](const RunSummary& summary) {
+                return nb::ndarray<nb::numpy, const double>(summary.wavenumbers.data(),
+                                                            {summary.wavenumbers.size()});
+            },
+            nb::rv_policy::copy);
 
     nb::class_<Record>(module, "Record").def("yaml", [](const Record& record) {
         return readable(record.yaml());
@@ -230,6 +275,8 @@ NB_MODULE(_core, module) {
         .def(nb::init<const Session&, std::size_t, bool, std::vector<std::uint32_t>,
                       std::vector<LoadedLines>, bool>())
         .def("messages", &Call::messages)
+        .def("add_array", &Call::add_array)
+        .def("derivatives", &Call::derivatives)
         .def("load", &Call::load)
         .def("write", &Call::write)
         .def("compute", &Call::compute);

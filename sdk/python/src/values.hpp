@@ -50,7 +50,7 @@ public:
     [[nodiscard]] std::span<float> span() const { return block_; }
 
 private:
-    static constexpr std::size_t max_spares = 2, largest_spare = std::size_t{32} << 20;
+    static constexpr std::size_t max_spares = 4, largest_spare = std::size_t{32} << 20;
 
     struct Spares {
         std::mutex mutex;

@@ -25,8 +25,17 @@ typedef struct marfa_grid {
     size_t level_count;
     size_t point_count;
     double start; /* cm-1; point i is at start + i * step */
-    double step;  /* cm-1; NaN with `resolving_power` R, where point i is at start * exp(i / R) */
+    double step;  /* cm-1; NaN with `resolving_power` or `wavenumbers`: see marfa_get_wavenumbers */
 } marfa_grid;
+
+/* The derivatives of a result, which the key `derivatives` asks for. */
+typedef struct marfa_derivative_layout {
+    size_t derivative_count;
+
+    /* 1 if a level's value depends on that level alone. Along a profile it is the number of its
+     * levels: each value has a derivative by each of them. */
+    size_t by_level_count;
+} marfa_derivative_layout;
 
 /* Called on any thread, one call at a time. `severity` is MARFA_LOG_WARNING, say. */
 typedef void (*marfa_logger)(void* context, int32_t severity, const char* message);
@@ -50,6 +59,15 @@ marfa_status marfa_set(marfa_model* model, const char* assignment, marfa_error* 
 marfa_status marfa_set_conditions(marfa_model* model, double pressure, double temperature,
                                   double mixing_ratio, marfa_error* error);
 
+/* Copies rising wavenumbers in cm-1, in place of `range`, `resolving_power` and the outputs' step.
+ */
+marfa_status marfa_set_wavenumbers(marfa_model* model, const double* wavenumbers, size_t count,
+                                   marfa_error* error);
+
+/* The levels wanted, from 1 and in this order. A count of 0, the default, means all. */
+marfa_status marfa_choose_levels(marfa_model* model, const uint32_t* numbers, size_t count,
+                                 marfa_error* error);
+
 /* 0, the default, means one for each core. */
 marfa_status marfa_set_threads(marfa_model* model, size_t count, marfa_error* error);
 
@@ -69,11 +87,26 @@ marfa_status marfa_get_grid(marfa_model* model, marfa_grid* grid, marfa_error* e
 marfa_status marfa_get_levels(marfa_model* model, marfa_level* levels, size_t level_count,
                               marfa_error* error);
 
+marfa_status marfa_get_wavenumbers(marfa_model* model, double* wavenumbers, size_t point_count,
+                                   marfa_error* error);
+marfa_status marfa_get_derivative_layout(marfa_model* model, marfa_derivative_layout* layout,
+                                         marfa_error* error);
+
+/* What the derivative with this index, from 0, is by: "temperature", "pressure", "mixing_ratio", or
+ * with `species`, "mixing_ratio_CO2". The text is valid until the next call on the model. */
+marfa_status marfa_get_derivative_name(marfa_model* model, size_t index, const char** name,
+                                       marfa_error* error);
+
 /* The record of the run, as YAML. The text is valid until the next call on the model. */
 marfa_status marfa_get_record(marfa_model* model, const char** record, marfa_error* error);
 
 /* Fills values[level * point_count + point]. `count` must be level_count * point_count. */
 marfa_status marfa_compute(marfa_model* model, float* values, size_t count, marfa_error* error);
+
+/* Also fills derivatives[derivative][level][by_level][point], per K, per atm or per unit of mixing
+ * ratio. `total` must be derivative_count * level_count * by_level_count * point_count. */
+marfa_status marfa_compute_derivatives(marfa_model* model, float* values, size_t count,
+                                       float* derivatives, size_t total, marfa_error* error);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus

@@ -89,7 +89,8 @@ protected:
 };
 
 /// Opens a netCDF file, a text or CSV table, or PT-tables (a folder, or one file in it), known by
-/// content. `variable` picks among the spectra of a netCDF file.
+/// content. `variable` picks among the spectra of a netCDF file; for the Jacobian of one level
+/// of several, it is NAME:LEVEL.
 MARFA_API std::unique_ptr<Result> open(const std::string& path, const std::string& variable = {});
 
 /// Some of a spectrum's own points, in order.

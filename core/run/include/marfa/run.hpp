@@ -7,6 +7,7 @@
 #include <marfa/plugins.hpp>
 
 #include <cstdint>
+#include <map>
 #include <memory>
 #include <optional>
 #include <span>
@@ -82,6 +83,9 @@ struct RunOptions {
 
     /// For libmarfa itself.
     std::shared_ptr<marfa::lines::SharedFiles> shared_files = {};
+
+    /// Arrays that `wavenumbers` may name, in cm-1. A name is in angle brackets: "<wavenumbers>".
+    std::map<std::string, std::vector<double>> arrays = {};
 };
 
 struct OutputSummary {
@@ -97,6 +101,11 @@ struct GasSummary {
     std::vector<std::string> continua;
 };
 
+struct DerivativeSummary {
+    std::string variable;  // "temperature", "pressure", "mixing_ratio", "mixing_ratio_CO2"
+    std::string unit;
+};
+
 struct RunSummary {
     std::string molecule, quantity, unit;
     std::uint64_t line_count = 0;  // within the cut-off of the range
@@ -110,12 +119,17 @@ struct RunSummary {
     std::vector<GasSummary> gases = {};
     std::string light_path = {}, instrument = {};  // in words, or empty
 
-    /// If it is not 0, `step` is NaN and the points are `wavenumbers`.
-    double resolving_power = 0;
-    std::vector<double> wavenumbers = {};
+    double resolving_power = 0;            // 0 unless it is constant
+    std::vector<double> wavenumbers = {};  // the points, unless they are even; `step` is then NaN
 
     /// The most that the journal takes beside the first output, if there is room; 0 without one.
     std::uint64_t journal_bytes = 0;
+
+    std::vector<DerivativeSummary> derivatives = {};
+
+    /// Along a profile, each value has a derivative by each of these, which are all its levels.
+    /// There are none if a value depends on its own level alone, or without derivatives.
+    std::vector<marfa_level> by_levels = {};
 };
 
 /// How a result was made: resolved configuration, checksums, plugin versions and line counts.
@@ -154,6 +168,10 @@ public:
 
     /// In place of execute(), for a run in memory: fills level_count rows of point_count values.
     RunReport compute(std::span<float> values);
+
+    /// Also fills derivatives[derivative][level][by_level][point], which has no third index if the
+    /// summary has no by_levels.
+    RunReport compute(std::span<float> values, std::span<float> derivatives);
 
     /// For libmarfa itself.
     [[nodiscard]] run::Resumption resumption() const;

@@ -23,7 +23,8 @@ typedef struct marfa_result {
     const uint32_t* level_numbers; /* in the run, from 1 */
 
     /* NULL and 0, unless the writer has MARFA_WRITES_ANY_GRID and the grid is of constant resolving
-     * power: then point i is at wavenumbers[i] = start * exp(i / resolving_power). */
+     * power: then point i is at wavenumbers[i] = start * exp(i / resolving_power). With
+     * MARFA_WRITES_LISTED_GRID, `wavenumbers` may be the user's own, and the power then 0. */
     const double* wavenumbers;
     double resolving_power;
 
@@ -62,7 +63,12 @@ enum {
     MARFA_WRITES_ANY_GRID = 4,     /* it heeds `wavenumbers`; others get even steps only */
     /* Other codes take its values for those of the pure species that it names, so the host warns
      * of one isotopologue at its natural abundance. */
-    MARFA_WRITES_SPECIES_TABLE = 8
+    MARFA_WRITES_SPECIES_TABLE = 8,
+    /* Beside MARFA_WRITES_ANY_GRID: it takes any rising `wavenumbers`, with no resolving power. */
+    MARFA_WRITES_LISTED_GRID = 16,
+    /* It keeps `quantity`, `unit` and negative values, so it can hold a derivative in place of the
+     * value: "d_transmittance_d_temperature" in "1/K". */
+    MARFA_WRITES_DERIVATIVE = 32
 };
 
 typedef struct marfa_writer {

@@ -6,9 +6,14 @@
 //     void begin(const Result&, const Destination&);
 //     void write(const Tile&);
 //     void finish();
+//
+// To hold derivatives beside the value, as abi/writer_derivatives.h has it, add:
+//
+//     void expect(const Derivatives&);
+//     void write_derivative(std::size_t index, const Tile&);
 #pragma once
 
-#include <marfa/abi/writer.h>
+#include <marfa/abi/writer_derivatives.h>
 #include <marfa/sdk/plugin.hpp>
 
 #include <stdexcept>
@@ -18,6 +23,7 @@ namespace marfa::sdk {
 
 using Result = marfa_result;
 using Tile = marfa_tile;
+using Derivatives = marfa_derivatives;
 
 /// In cm-1, on either kind of grid.
 inline double wavenumber_of(const Result& result, std::uint64_t point) {
@@ -70,6 +76,18 @@ const void* writer_interface(std::string_view id) {
         [](void* self, marfa_error* error) {
             return guarded(error, [&] { object<T>(self).finish(); });
         }};
+    if constexpr (requires(T own, Tile tile) { own.write_derivative(std::size_t{}, tile); }) {
+        static constexpr marfa_writer_derivatives derivatives{
+            [](void* self, const Derivatives* all, marfa_error* error) {
+                return guarded(error, [&] { object<T>(self).expect(*all); });
+            },
+            [](void* self, std::size_t index, const Tile* tile, marfa_error* error) {
+                return guarded(error, [&] { object<T>(self).write_derivative(index, *tile); });
+            }};
+        if (id == MARFA_WRITER_DERIVATIVES) {
+            return &derivatives;
+        }
+    }
     return id == MARFA_WRITER ? &writer : nullptr;
 }
 
