@@ -82,12 +82,14 @@ double shipped_radius(const Gas& gas, const std::string& data_folder) {
 }
 
 VerticalPath read_vertical_path(const Node& map, bool is_spherical) {
+    const Key& key = *top_level().field("path");
     VerticalPath path;
     if (const Node* from = map.find("from")) {
-        path.from_top = from->as_choice({"top", "bottom"}) == 0;
+        const std::span ends = key.field("from")->choices;
+        path.from_top = ends[from->as_choice({ends.begin(), ends.end()})] == "top";
     }
     if (const Node* angle = map.find("zenith_angle")) {
-        path.zenith_angle = angle->as_number("deg");
+        path.zenith_angle = angle->as_number(key.field("zenith_angle")->unit);
         if (path.zenith_angle < 0 || path.zenith_angle > 90 ||
             (path.zenith_angle == 90 && !is_spherical)) {
             fail(angle->place,
@@ -113,7 +115,7 @@ Node read_way(const Node& node, LightPath& path) {
     if (plain && !same_name(plain->as_text(), "vertical") && map.find("length") == nullptr) {
         map.add("length", *plain);
     }
-    map.allow_keys({"length", "from", "zenith_angle"}, "key");
+    map.allow_keys(top_level().field("path")->field_names(), "key");
 
     Node resolved = Node::map();
     if (const Node* length = map.find("length")) {
@@ -144,7 +146,7 @@ double read_temperature(Section& section, std::string_view key) {
 }
 
 /// Returns the record's `surface`.
-Node read_surface(const Node& node, std::span<const ConfigKey> fields, Surface& surface) {
+Node read_surface(const Node& node, std::span<const Key> fields, Surface& surface) {
     if (node.kind != Node::Kind::map) {
         fail(node.place, "'surface' takes a map, as in {temperature: 735, emissivity: 0.85}");
     }
