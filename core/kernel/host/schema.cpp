@@ -276,6 +276,9 @@ private:
         const Node unshared = strings(config::keys_with(config::never_shared));
         several.add("propertyNames", object("not", object("enum", unshared)));
         one.add("not", needs({"species"}));
+        const Node grid = object("oneOf", Node::list({needs({"range"}), needs({"wavenumbers"})}));
+        one.add("allOf", Node::list({grid}));
+        several.add("allOf", Node::list({grid}));
         return Node::list({one, several, needs({"sweep"})});
     }
 
