@@ -18,3 +18,7 @@ set_target_properties(marfa_results PROPERTIES
     CXX_VISIBILITY_PRESET hidden
     VISIBILITY_INLINES_HIDDEN ON)
 target_link_options(marfa_results PRIVATE LINKER:--no-undefined LINKER:-z,nodelete)
+
+marfa_add_plugin(writer picture SOURCES plot/picture_entry.c LIBRARIES marfa_results
+                 EXTENSIONS .png .svg)
+set_target_properties(writer_picture PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${MARFA_PLUGIN_FOLDER})

@@ -8,9 +8,10 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import yaml
 
 from finished import run_levels, write_fortran_tables, write_table
-from program import BINARY
+from program import BINARY, ROOT
 
 SVG = "{http://www.w3.org/2000/svg}"
 
@@ -193,3 +194,119 @@ def test_a_plain_run_loads_neither_netcdf_nor_cairo(marfa):
     assert b"writer_text.so" in loaded
     assert b"libnetcdf" not in loaded
     assert b"libcairo" not in loaded
+
+
+@pytest.mark.parametrize(("unit", "per_cm", "title"), [("um", 1e4, "µm"), ("nm", 1e7, "nm")])
+def test_on_a_wavelength_axis_a_peak_and_a_tick_stand_at_their_wavelength(
+    marfa, unit, per_cm, title
+):
+    wavenumbers = np.arange(1000, 5001)  # 10 to 2 um
+    write_table(marfa.folder / "a.txt", wavenumbers, np.where(wavenumbers == 2500, 9, 1))
+    figure = Figure(marfa, "plot", "a.txt", "--axis", unit)
+    x, y = figure.curve()
+    assert x[y.argmax()] == pytest.approx((4 - 2) / (10 - 2), abs=1e-3)
+    assert f"Wavelength ({title})" in figure.texts
+    box = figure.root.find(f"{SVG}clipPath")[0]
+    label = f"{per_cm / 2500:.0f}"
+    places = [t.get("transform") for t in figure.root.iter(f"{SVG}text") if t.text == label]
+    ticks = [float(place[10:].split()[0]) for place in places]
+    assert pytest.approx(float(box.get("x")) + float(box.get("width")) / 4, abs=0.1) in ticks
+
+    image = Figure(marfa, "plot", "a.txt", "--axis", unit, "--map", "--dpi", 50).root
+    (link,) = (v for k, v in image.find(f".//{SVG}image").attrib.items() if k.endswith("href"))
+    row = png_pixels(base64.b64decode(link.split(",")[1]))[0]
+    assert row.sum(axis=1).argmax() / len(row) == pytest.approx(0.25, abs=0.01)
+
+
+VENUS = ROOT / "configs/venus.yaml", "range=[2385, 2387]", "cutoff=5"
+CO = "molecule=CO", "lines=co_2000-2300", "range=[2140,2148]", "step=0.001", "atmosphere=earth"
+
+
+def heights_drawn(texts):
+    return [float(text.split()[0]) for text in texts if " km, " in text and text[0].isdigit()]
+
+
+@pytest.mark.parametrize("quantity", ["cross_section", "absorption_coefficient"])
+def test_the_default_figure_of_venus_leaves_out_its_empty_top(marfa, quantity):
+    marfa("run", *VENUS, "outputs=venus.nc", f"quantity={quantity}")
+    figure = Figure(marfa, "plot", "venus.nc")
+    heights = heights_drawn(figure.texts)
+    assert len(heights) == 4 and heights[0] == 0 and 50 < heights[-1] < 120
+    assert np.ptp(figure.curve(index=3)[1]) > 0.25
+
+
+def test_levels_are_chosen_by_height(marfa):
+    marfa("run", *CO, "outputs=a.nc")
+    texts = Figure(marfa, "plot", "a.nc", "--heights", "0,10.2km, 50").texts
+    assert heights_drawn(texts) == [0, 10, 50]
+    write_fortran_tables(marfa.folder / "pt")
+    for args, cause in [
+        (["a.nc", "--heights", 5000], "they go from 0 to 120 km"),
+        (["a.nc", "--heights", "1,,2"], "needs a number"),
+        (["a.nc", "--heights", 1, "--levels", 1], "not both"),
+        (["a.nc", "--axis", "GHz"], "cm-1, um or nm"),
+        (["pt", "--heights", 1], "gives no heights"),
+    ]:
+        assert cause in marfa("plot", *args, status=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("options", "flags"),
+    [
+        ("", []),
+        (", heights: [0, 20], axis: um", ["--heights", "0,20", "--axis", "um"]),
+        (", levels: 3, scale: linear, title: Mine", ["--levels", 3, "--linear", "--title", "Mine"]),
+        (", map: true, min: 1e-24, dpi: 50", ["--map", "--min", 1e-24, "--dpi", 50]),
+    ],
+)
+def test_a_picture_as_an_output_is_the_plot_of_the_result_with_its_record(marfa, options, flags):
+    log = marfa("run", *CO, f"outputs=[a.nc, {{path: a.svg{options}}}]").stderr
+    assert "warning" not in log
+    drawn = ElementTree.parse(marfa.folder / "a.svg").getroot()
+    record = drawn.find(f"{SVG}metadata[@id='marfa']")
+    assert yaml.safe_load(record.text)["config"]["range"] == [2140, 2148]
+    drawn.remove(record)
+    plotted = Figure(marfa, "plot", "a.nc", *flags).root
+    assert ElementTree.tostring(drawn) == ElementTree.tostring(plotted)
+
+
+def test_one_line_gives_a_png_and_nothing_else_on_any_number_of_threads(marfa):
+    marfa("run", *CO, "outputs=a.png", "--threads", 1)
+    png = (marfa.folder / "a.png").read_bytes()
+    marfa("run", *CO, "outputs=a.png", "--threads", 3)
+    assert (marfa.folder / "a.png").read_bytes() == png
+    assert [path.name for path in marfa.folder.iterdir()] == ["a.png"]
+    record = png_chunks(png)[b"iTXt"].removeprefix(b"marfa\0\0\0\0\0")
+    assert yaml.safe_load(record)["output"]["plugin"] == "picture"
+
+
+@pytest.mark.parametrize(
+    ("changes", "cause"),
+    [
+        (["outputs.heights=500"], "no level near 500 km"),
+        (["outputs.width=100"], "3 to 20 inches"),
+        (["outputs.min=2", "outputs.max=1"], "'min' must be below"),
+        (["outputs.axis=um", "range=[0,1]"], "cannot reach 0 cm-1"),
+        (["outputs.plugin=picture", "outputs.path=a.pdf"], ".png or .svg"),
+    ],
+)
+def test_a_picture_that_cannot_be_drawn_is_refused_before_the_work(marfa, changes, cause):
+    assert cause in marfa("check", *CO, "outputs=a.png", *changes, status=2).stderr
+
+
+def test_a_thin_level_does_not_stretch_the_scale_over_its_gaps(marfa):
+    marfa("run", *VENUS, "outputs={path: venus.nc, levels: [1, 51]}")
+    assert Figure(marfa, "plot", "venus.nc").curve(index=1)[1].min() < -0.05
+    assert Figure(marfa, "plot", "venus.nc", "--min", 1e-15).curve(index=1)[1].min() > 0
+
+
+def test_a_derivative_on_listed_points_is_drawn_on_a_linear_scale(marfa):
+    words = "wavenumbers=[2147,2147.08,2149]", "conditions={pressure: 1, temperature: 296}"
+    words += "derivatives=temperature", "outputs={path: a.svg, derivative: temperature}"
+    assert "as listed" in marfa("check", *CO[:2], *words).stdout
+    marfa("run", *CO[:2], *words)
+    texts = [
+        "".join(t.itertext()) for t in ElementTree.parse(marfa.folder / "a.svg").iter(f"{SVG}text")
+    ]
+    assert any(text.startswith("CO ∂ cross section / ∂ temperature") for text in texts)
+    assert not any("cannot show" in text for text in texts)

@@ -47,6 +47,8 @@ Arguments with_figure(Arguments arguments, ResultArguments& typed) {
         arguments.end(),
         {{"-o,--output", "A .png or .svg file (default: a .png named after the results)",
           &typed.output, false, "FILE"},
+         {"--axis", "The unit of the horizontal axis: cm-1 (the default), um or nm", &typed.axis,
+          false, "UNIT"},
          {"--log", "Use a log scale (the default, but for a transmittance)", &typed.log},
          {"--linear", "Use a linear scale", &typed.linear},
          {"--min", "The lowest value on the scale", &typed.min, false, "Y"},
@@ -62,6 +64,8 @@ Arguments plot_arguments(ResultArguments& typed) {
     return with_figure(
         {{"RESULT", "netCDF, text or CSV files, or folders of PT-tables", &typed.paths, true},
          {"--levels", "As in 1,10-20 or all (default: a few, or all for a map)", &typed.levels,
+          false, "LIST"},
+         {"--heights", "The levels nearest to these heights in km, as in 0,50,70", &typed.heights,
           false, "LIST"},
          {"--map", "Draw level against wavenumber, in colour", &typed.map},
          {"--label", "A result's name in the legend; give one for each", &typed.labels, false,

@@ -18,10 +18,7 @@ int decade(double value) {
 bool wants_log(const Extent& extent, const Description& description, const PlotOptions& options) {
     using Scale = PlotOptions::Scale;
     if (options.scale == Scale::automatic) {
-        return extent.highest > 0 && !(options.min <= 0) && !(options.max <= 0) &&
-               !support::is_one_of(description.quantity,
-                                   "transmittance absorptance radiance "
-                                   "brightness_temperature transit_depth");
+        return extent.highest > 0 && prefers_log(description, options);
     }
     if (options.scale == Scale::log && (options.min <= 0 || options.max <= 0)) {
         throw BadInput("the limits of a log scale must be above 0");
@@ -33,6 +30,16 @@ bool wants_log(const Extent& extent, const Description& description, const PlotO
 }
 
 }  // namespace
+
+bool prefers_log(const Description& description, const PlotOptions& options) {
+    if (options.scale != PlotOptions::Scale::automatic) {
+        return options.scale == PlotOptions::Scale::log;
+    }
+    return !(options.min <= 0) && !(options.max <= 0) && !is_derivative(description) &&
+           !support::is_one_of(description.quantity,
+                               "transmittance absorptance radiance "
+                               "brightness_temperature transit_depth");
+}
 
 double Axis::widest_label(double size) const {
     double widest = 0;

@@ -17,10 +17,16 @@ struct Axis {
     std::vector<Tick> ticks = {};
     int exponent = 0;  // the labels are in units of 10^exponent
     Text title = {};
+    double units_per_cm = 0;  // on an axis of wavelengths
 
     /// From 0 at `low` to 1 at `high`.
     [[nodiscard]] double fraction(double value) const {
         return is_log ? std::log(value / low) / std::log(high / low) : (value - low) / (high - low);
+    }
+
+    /// The same for a wavenumber, on an axis of wavenumbers or wavelengths.
+    [[nodiscard]] double fraction_at(double wavenumber) const {
+        return fraction(units_per_cm != 0 ? units_per_cm / wavenumber : wavenumber);
     }
 
     [[nodiscard]] double widest_label(double size) const;
@@ -39,6 +45,9 @@ struct Extent {
 
     void add(double value);
 };
+
+/// Whether the options, or else the quantity, ask for a log scale. The values may yet forbid it.
+bool prefers_log(const Description& description, const PlotOptions& options);
 
 /// Takes its scale and any limits from the options, and the rest from the values. `margin` is the
 /// part of their span that is added at each end.

@@ -81,4 +81,8 @@ std::string encode_png(const Image& image);
 /// Goes at the head of each figure, by which a rerun knows that it may replace the file.
 std::string figure_record();
 
+/// A finished file, with a run's record added: as the PNG's text "marfa", or the SVG's metadata.
+std::string png_with_record(std::string png, std::string_view record);
+std::string svg_with_record(std::string svg, std::string_view record);
+
 }  // namespace marfa::results::plot

@@ -46,16 +46,7 @@ Figure::Figure(const PlotOptions& options)
       width_(options.width * points_per_inch),
       height_(options.height * points_per_inch),
       room_{border, border, width_ - border, height_ - border} {
-    const auto is_within = [](double value, double least, double most) {
-        return value >= least && value <= most;
-    };
-    if (!is_within(options.width, 3, 20) || !is_within(options.height, 2, 20) ||
-        !is_within(options.dpi, 50, 1200) ||
-        options.width * options.height * options.dpi * options.dpi > 1e8) {
-        throw BadInput(
-            "a figure is 3 to 20 inches wide and 2 to 20 high, at 50 to 1200 dpi, with at most 100 "
-            "million pixels");
-    }
+    check_size(options);
     canvas_ = options.format == PlotOptions::Format::svg ? svg_canvas(width_, height_)
                                                          : png_canvas(width_, height_, options.dpi);
     canvas_->fill({0, 0, width_, height_}, 0xffffff);
@@ -146,12 +137,21 @@ void Figure::add_note(const std::string& note) {
     room_.bottom -= 11;
 }
 
-Axis Figure::wavenumber_axis(Range range) const {
+Axis Figure::spectral_axis(Range range) const {
+    const double units_per_cm = options_.axis == PlotOptions::Unit::micrometre  ? 1e4
+                                : options_.axis == PlotOptions::Unit::nanometre ? 1e7
+                                                                                : 0;
+    if (units_per_cm != 0) {
+        range = {units_per_cm / range.to, units_per_cm / range.from};
+    }
     Axis axis = linear_axis(range.from, range.to, room_.width() / 45, false);
     if (const double spacing = axis.widest_label(tick_size) + 14; spacing > 45) {
         axis = linear_axis(range.from, range.to, room_.width() / spacing, false);
     }
-    axis.title = scaled_label(plain("Wavenumber"), "cm-1", 0);
+    axis.units_per_cm = units_per_cm;
+    axis.title = units_per_cm == 0     ? scaled_label(plain("Wavenumber"), "cm-1", 0)
+                 : units_per_cm == 1e4 ? plain("Wavelength (µm)")
+                                       : plain("Wavelength (nm)");
     return axis;
 }
 
@@ -200,6 +200,25 @@ void Figure::draw_upright_axis(Box box, const Axis& axis, bool is_on_right) {
               {is_on_right ? width_ - border - 1 : border + 0.85 * axis_title_size,
                (box.top + box.bottom) / 2},
               {axis_title_size, Anchor::middle, black, true}, box.height() + 30);
+}
+
+void check_size(const PlotOptions& options) {
+    const auto is_within = [](double value, double least, double most) {
+        return value >= least && value <= most;
+    };
+    if (!is_within(options.width, 3, 20) || !is_within(options.height, 2, 20) ||
+        !is_within(options.dpi, 50, 1200) ||
+        options.width * options.height * options.dpi * options.dpi > 1e8) {
+        throw BadInput(
+            "a figure is 3 to 20 inches wide and 2 to 20 high, at 50 to 1200 dpi, with at most 100 "
+            "million pixels");
+    }
+}
+
+void check_axis(Range range, const PlotOptions& options) {
+    if (options.axis != PlotOptions::Unit::wavenumber && !(range.from > 1e-6)) {
+        throw BadInput("an axis of wavelengths cannot reach 0 cm-1: start the range above that");
+    }
 }
 
 Range shown_range(std::span<const Curve> curves, Range asked) {

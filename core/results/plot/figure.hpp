@@ -7,6 +7,7 @@
 namespace marfa::results::plot {
 
 inline constexpr double tick_size = 9;  // of the labels
+inline constexpr std::size_t most_curves = 40;
 
 class Figure {
 public:
@@ -24,7 +25,7 @@ public:
     void add_legend(std::span<const Text> entries);
     void add_note(const std::string& note);  // also logged
 
-    [[nodiscard]] Axis wavenumber_axis(Range range) const;
+    [[nodiscard]] Axis spectral_axis(Range range) const;
 
     /// The width that an upright axis takes with its labels and title.
     static double breadth(const Axis& axis);
@@ -43,6 +44,11 @@ private:
     Box room_;
     std::unique_ptr<Canvas> canvas_;
 };
+
+void check_size(const PlotOptions& options);
+
+/// Refuses a range that the options' axis cannot show.
+void check_axis(Range range, const PlotOptions& options);
 
 /// The part of the asked range that the results cover.
 Range shown_range(std::span<const Curve> curves, Range asked);

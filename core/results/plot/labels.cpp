@@ -83,6 +83,10 @@ std::string capitalised(std::string text) {
 std::string quantity_name(const Description& description) {
     std::string name = description.quantity;
     std::ranges::replace(name, '_', ' ');
+    if (is_derivative(description)) {
+        const std::size_t by = name.find(" d ", 2);
+        return fmt::format("∂ {} / ∂ {}", name.substr(2, by - 2), name.substr(by + 3));
+    }
     return name == "cross section" ? "cross-section" : name;
 }
 
@@ -209,6 +213,11 @@ Text scaled_label(const Text& name, std::string_view unit, int exponent) {
     Text scale = exponent == 0 ? Text() : power_of_ten(exponent);
     append(scale, with_shifted_numbers(unit == "1" ? "" : unit, Run::Place::raised), " ");
     return scale.empty() ? name : name + plain(" (") + scale + plain(")");
+}
+
+bool is_derivative(const Description& description) {
+    return description.quantity.starts_with("d_") &&
+           description.quantity.find("_d_", 2) != std::string::npos;
 }
 
 Text value_label(const Description& description, int exponent) {

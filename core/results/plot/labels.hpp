@@ -14,6 +14,9 @@ Text plain(std::string_view text);
 Text with_minus(std::string_view number);
 Text power_of_ten(int exponent);
 
+/// Its quantity is "d_QUANTITY_d_VARIABLE".
+bool is_derivative(const Description& description);
+
 /// "Cross-section (10^-20 cm^2/molecule)", for ticks in units of 10^exponent.
 Text value_label(const Description& description, int exponent);
 Text scaled_label(const Text& name, std::string_view unit, int exponent);

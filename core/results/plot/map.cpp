@@ -58,13 +58,17 @@ Bands arrange(const Description& description, std::span<const std::size_t> level
 
 /// The highest value in each column. A column between two points takes the nearer one's.
 std::vector<float> column_maxima(const Result& result, std::size_t level, Range range,
-                                 std::size_t count) {
+                                 std::size_t count, bool is_by_wavelength) {
     std::vector<float> maxima(count, no_value);
-    const Columns columns(range, count);
+    // It rises with the wavenumber in either case.
+    const auto place = [&](double wavenumber) {
+        return is_by_wavelength ? -1 / wavenumber : wavenumber;
+    };
+    const Columns columns({place(range.from), place(range.to)}, count);
     std::size_t next = 0;  // the first column that no point has reached
     float last = no_value;
     for_each_point(result, level, result.points(range), [&](double wavenumber, float value) {
-        const std::size_t column = columns.of(wavenumber);
+        const std::size_t column = columns.of(place(wavenumber));
         for (std::size_t i = next; i < column; ++i) {
             maxima[i] = next > 0 && 2 * i + 1 < next + column ? last : value;
         }
@@ -73,18 +77,22 @@ std::vector<float> column_maxima(const Result& result, std::size_t level, Range 
         last = value;
     });
     std::fill(maxima.begin() + static_cast<std::ptrdiff_t>(next), maxima.end(), last);
+    if (is_by_wavelength) {
+        std::ranges::reverse(maxima);
+    }
     return maxima;
 }
 
 /// By rows from the top. Every level has at least one row, though it may share it.
 std::vector<float> cell_maxima(const Result& result, const Bands& bands, Range range,
-                               std::size_t width, std::size_t height) {
+                               std::size_t width, std::size_t height, bool is_by_wavelength) {
     std::vector<float> cells(width * height, no_value);
     const auto row_at = [&](double edge) -> std::size_t {
         return std::lround(bands.axis.fraction(edge) * static_cast<double>(height));
     };
     for (std::size_t i = 0; i < bands.levels.size(); ++i) {
-        const std::vector<float> maxima = column_maxima(result, bands.levels[i], range, width);
+        const std::vector<float> maxima =
+            column_maxima(result, bands.levels[i], range, width, is_by_wavelength);
         const std::size_t first = std::min(row_at(bands.edges[i]), height - 1);
         for (std::size_t row = first; row < std::max(row_at(bands.edges[i + 1]), first + 1);
              ++row) {
@@ -119,6 +127,7 @@ std::string plot_map(const Result& result, std::span<const std::size_t> levels,
     Figure figure(options);
     const Curve whole{&result};
     const Range range = shown_range({&whole, 1}, options.range);
+    check_axis(range, options);
     const double label_count = (figure.room().height() - 30) / 26;
     const Bands bands = arrange(result.description(), levels, label_count);
 
@@ -127,7 +136,8 @@ std::string plot_map(const Result& result, std::span<const std::size_t> levels,
     Image image{static_cast<std::size_t>((figure.room().width() - 140) * per_point),
                 static_cast<std::size_t>((figure.room().height() - 55) * per_point),
                 {}};
-    const std::vector<float> cells = cell_maxima(result, bands, range, image.width, image.height);
+    const std::vector<float> cells = cell_maxima(result, bands, range, image.width, image.height,
+                                                 options.axis != PlotOptions::Unit::wavenumber);
     Extent extent;
     std::ranges::for_each(cells, [&](float value) { extent.add(value); });
     const Axis scale = value_axis(extent, result.description(), options, label_count, 0);
@@ -150,7 +160,7 @@ std::string plot_map(const Result& result, std::span<const std::size_t> levels,
     figure.canvas().image(image, box);
     figure.draw_frame(box);
     figure.draw_upright_axis(box, bands.axis, false);
-    figure.draw_bottom_axis(box, figure.wavenumber_axis(range), true);
+    figure.draw_bottom_axis(box, figure.spectral_axis(range), true);
     draw_colour_bar(
         figure, {box.right + bar_gap, box.top, box.right + bar_gap + bar_width, box.bottom}, scale);
     return figure.canvas().finish();

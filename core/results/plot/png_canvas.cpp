@@ -172,6 +172,13 @@ std::unique_ptr<Canvas> png_canvas(double width, double height, double dpi) {
     return std::make_unique<PngCanvas>(width, height, dpi);
 }
 
+std::string png_with_record(std::string png, std::string_view record) {
+    using namespace std::string_literals;
+    constexpr std::size_t end_chunk = 12;  // bytes
+    // Not compressed, and in no language.
+    return png.insert(png.size() - end_chunk, png_chunk("iTXt", "marfa\0\0\0\0\0"s.append(record)));
+}
+
 double text_width(const Text& text, double size) {
     constexpr double measured_at = 100;
     const Context context = new_context(new_surface(1, 1));

@@ -8,13 +8,20 @@ namespace marfa::results {
 namespace plot {
 namespace {
 
-constexpr std::size_t most_curves = 40;
 constexpr double right_margin = 9;  // for half of the last label
 constexpr double margin = 0.04;     // of a value axis
 
-/// Fine enough that the columns do not show in print.
-std::size_t column_count(const PlotOptions& options) {
-    return static_cast<std::size_t>(options.width * std::max(300.0, options.dpi));
+// With several levels, a log scale reaches no lower than this below the highest value, unless it
+// must to show this much below the peak of every curve.
+constexpr double usual_depth = 1e-12, least_depth = 1e-4;
+
+/// Fine enough that the columns do not show in print. They are equal in wavenumber, so on an axis
+/// of wavelengths the widest is at the lowest wavenumber.
+std::size_t column_count(Range range, const PlotOptions& options) {
+    check_axis(range, options);
+    const bool is_even = options.axis == PlotOptions::Unit::wavenumber;
+    return static_cast<std::size_t>(options.width * std::max(300.0, options.dpi) *
+                                    (is_even ? 1 : std::min(range.to / range.from, 100.0)));
 }
 
 /// The description that states the most; refuses curves that cannot share an axis.
@@ -48,7 +55,7 @@ void draw_curve(Canvas& canvas, Box box, const Axis& x, const Axis& y, const Thi
     for (std::size_t i = 0; i < curve.values.size(); ++i) {
         const double value = curve.values[i];
         const double up = y.is_log && value <= 0 ? -0.05 : std::clamp(y.fraction(value), -20., 20.);
-        points.push_back({box.left + x.fraction(curve.wavenumbers[i]) * box.width(),
+        points.push_back({box.left + x.fraction_at(curve.wavenumbers[i]) * box.width(),
                           box.bottom - up * box.height()});
     }
     const bool is_dot = points.size() == 1;
@@ -69,11 +76,13 @@ void mark_non_positive(Canvas& canvas, Box box, const Axis& x, const Thinned& cu
         if (curve.values[i] > 0) {
             continue;
         }
-        const double at = box.left + x.fraction(curve.wavenumbers[i]) * box.width();
-        if (bars.empty() || (curve.values[i - 1] > 0 && at - reach > bars.back().right)) {
+        const double at = box.left + x.fraction_at(curve.wavenumbers[i]) * box.width();
+        if (bars.empty() || (curve.values[i - 1] > 0 &&
+                             (at - reach > bars.back().right || at + reach < bars.back().left))) {
             bars.push_back({at - reach, bottom - thickness, at, bottom});
         }
-        bars.back().right = at + reach;
+        bars.back().left = std::min(bars.back().left, at - reach);
+        bars.back().right = std::max(bars.back().right, at + reach);
     }
     for (const Box& bar : bars) {
         canvas.fill(bar, colour);
@@ -86,11 +95,23 @@ public:
     Spectra(std::span<const Curve> curves, Range range, const PlotOptions& options, double height) {
         const Description& description = common_quantity(curves, options);
         Extent extent;
+        double weakest_peak = HUGE_VAL;
         for (const Curve& curve : curves) {
-            thinned_.push_back(thin(*curve.result, curve.level, range, column_count(options)));
-            for (const float value : thinned_.back().values) {
+            const Thinned& thinned = thinned_.emplace_back(
+                thin(*curve.result, curve.level, range, column_count(range, options)));
+            double peak = 0;
+            for (const float value : thinned.values) {
                 extent.add(value);
+                peak = std::max<double>(peak, value);
             }
+            weakest_peak = peak > 0 ? std::min(weakest_peak, peak) : weakest_peak;
+        }
+        // At a thin level the gaps between lines fall through many decades, and would flatten the
+        // other levels.
+        if (curves.size() > 1 && curves[0].result == curves[1].result) {
+            const double top = std::isnan(options.max) ? extent.highest : options.max;
+            extent.lowest_positive = std::max(
+                extent.lowest_positive, std::min(top * usual_depth, weakest_peak * least_depth));
         }
         axis_ = value_axis(extent, description, options, height / 24, margin);
     }
@@ -165,7 +186,7 @@ std::string plot_spectra(std::span<const Curve> curves, const PlotOptions& optio
     figure.add_legend(heading.legend);
     spectra.add_note(figure);
 
-    const Axis x = figure.wavenumber_axis(range);
+    const Axis x = figure.spectral_axis(range);
     spectra.draw(figure, figure.room(), x);
     figure.draw_bottom_axis(figure.room(), x, true);
     return figure.canvas().finish();
@@ -195,7 +216,7 @@ std::string plot_comparison(const Result& a, const Result& b, const Comparison& 
             "The lower panel leaves out {} points where A is 0 and B is not", worst.a_zero_count));
     }
 
-    const Axis x = figure.wavenumber_axis(range);
+    const Axis x = figure.spectral_axis(range);
     Box upper = figure.room();
     Box lower = upper;
     upper.bottom = upper.top + upper_share * upper.height();

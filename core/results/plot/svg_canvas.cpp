@@ -1,7 +1,9 @@
 // cairo's own SVG turns text into outlines, which nobody can search or edit.
-#include "canvas.hpp"
+#include "labels.hpp"
 
 #include <fmt/format.h>
+
+#include <algorithm>
 
 namespace marfa::results::plot {
 namespace {
@@ -109,6 +111,19 @@ std::unique_ptr<Canvas> svg_canvas(double width, double height) {
 
 std::string figure_record() {
     return fmt::format("marfa_record: 1\nmarfa_version: \"{}\"\nfigure: 1\n", version());
+}
+
+std::string svg_with_record(std::string svg, std::string_view record) {
+    std::string text;
+    while (!record.empty()) {
+        // XML must be valid UTF-8, and a file's name need not be.
+        const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 0x80; };
+        const bool is_plain = is_ascii(record[0]);
+        const std::string_view run(record.begin(), std::ranges::find(record, !is_plain, is_ascii));
+        text += is_plain ? escaped(run) : plain(run)[0].text;
+        record.remove_prefix(run.size());
+    }
+    return svg.insert(svg.rfind("</svg>"), "<metadata id=\"marfa\">" + text + "</metadata>\n");
 }
 
 }  // namespace marfa::results::plot

@@ -16,12 +16,12 @@ struct ResultArguments {
     std::vector<std::string> paths;
     std::string a, b;
     std::string output, format, variable;
-    std::string levels, b_levels, from, to;
+    std::string levels, b_levels, heights, from, to;
 
     bool map = false, log = false, linear = false;
     std::string title{not_given};
     std::vector<std::string> labels;
-    std::string min, max, width, height, dpi;
+    std::string axis, min, max, width, height, dpi;
 
     bool interpolate = false, no_plot = false;
     std::string floor, tolerance;

@@ -4,24 +4,27 @@
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <sstream>
 
 namespace marfa::cli {
 namespace {
 
-/// For one result, a few levels spread through it; for an overlay, the first that all have.
-std::string default_levels(const Results& opened, const Log& log) {
-    constexpr std::size_t few = 5;
+/// For one result, a few levels that show it; for an overlay, the first that all have.
+std::string default_levels(const Results& opened, const results::PlotOptions& options) {
+    constexpr std::size_t few = 7;
     const std::vector<results::Level>& levels = opened[0]->description().levels;
     std::size_t total = 0;
     for (const auto& result : opened) {
         total += result->description().levels.size();
     }
-    if (total <= std::max(few + 2, opened.size())) {
+    if (total <= std::max(few, opened.size())) {
         return "all";
     }
     std::vector<std::uint32_t> numbers;
-    for (std::size_t i = 0; opened.size() == 1 && i < few; ++i) {
-        numbers.push_back(levels[i * (levels.size() - 1) / (few - 1)].number);
+    if (opened.size() == 1) {
+        for (const std::size_t index : telling_levels(*opened[0], options)) {
+            numbers.push_back(levels[index].number);
+        }
     }
     for (std::size_t i = 0; numbers.empty() && i < levels.size(); ++i) {
         const auto has_it = [&](const auto& result) {
@@ -36,21 +39,39 @@ std::string default_levels(const Results& opened, const Log& log) {
         return "all";
     }
     std::string list = fmt::format("{}", fmt::join(numbers, ","));
-    log(Severity::info, fmt::format("drawing only --levels {}; --map shows all", list));
+    options.log(Severity::info, fmt::format("drawing only --levels {}; --map shows all", list));
     return list;
+}
+
+/// From "0,50,70" or "0km, 50 km".
+std::vector<double> heights_in(std::string list) {
+    std::erase(list, ' ');
+    std::vector<double> heights;
+    std::istringstream stream(list + ',');
+    for (std::string word; std::getline(stream, word, ',');) {
+        word.resize(word.size() - (word.ends_with("km") ? 2 : 0));
+        heights.push_back(number_or(NAN, word.empty() ? list : word, "--heights"));
+    }
+    return heights;
 }
 
 std::string draw(const Results& opened, const ResultArguments& arguments,
                  const results::PlotOptions& options) {
+    const std::string levels = !arguments.levels.empty() ? arguments.levels
+                               : arguments.map || !arguments.heights.empty()
+                                   ? "all"
+                                   : default_levels(opened, options);
+    const auto levels_of = [&](const results::Result& result) {
+        return arguments.heights.empty()
+                   ? result.find_levels(levels)
+                   : levels_at(result.description(), heights_in(arguments.heights));
+    };
     if (arguments.map) {
-        const std::string levels = arguments.levels.empty() ? "all" : arguments.levels;
-        return results::plot_map(*opened[0], opened[0]->find_levels(levels), options);
+        return results::plot_map(*opened[0], levels_of(*opened[0]), options);
     }
-    const std::string levels =
-        arguments.levels.empty() ? default_levels(opened, arguments.report) : arguments.levels;
     std::vector<results::Curve> curves;
     for (std::size_t i = 0; i < opened.size(); ++i) {
-        for (const std::size_t level : opened[i]->find_levels(levels)) {
+        for (const std::size_t level : levels_of(*opened[i])) {
             curves.push_back(
                 {opened[i].get(), level, arguments.labels.empty() ? "" : arguments.labels[i]});
         }
@@ -70,6 +91,9 @@ void marfa_plot_results(const marfa::cli::ResultArguments& arguments) {
     if (!arguments.labels.empty() && arguments.labels.size() != count) {
         throw marfa::BadInput(fmt::format("give a --label for each result: there are {} for {}",
                                           arguments.labels.size(), count));
+    }
+    if (!arguments.levels.empty() && !arguments.heights.empty()) {
+        throw marfa::BadInput("give --levels or --heights, not both");
     }
     const char* kind = arguments.map ? "_map" : count > 1 ? "_overlay" : "";
     const std::string output =

@@ -80,6 +80,13 @@ results::PlotOptions plot_options(const ResultArguments& arguments, const std::s
     options.scale = arguments.log      ? Options::Scale::log
                     : arguments.linear ? Options::Scale::linear
                                        : Options::Scale::automatic;
+    if (arguments.axis == "um" || arguments.axis == "µm" || arguments.axis == "μm") {
+        options.axis = Options::Unit::micrometre;
+    } else if (arguments.axis == "nm") {
+        options.axis = Options::Unit::nanometre;
+    } else if (!arguments.axis.empty() && arguments.axis != "cm-1") {
+        throw BadInput(fmt::format("--axis takes cm-1, um or nm, not '{}'", arguments.axis));
+    }
     options.range = range_of(arguments);
     options.min = number_or(options.min, arguments.min, "--min");
     options.max = number_or(options.max, arguments.max, "--max");
