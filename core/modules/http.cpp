@@ -1,4 +1,4 @@
-#include "tools/http.hpp"
+#include "kernel/lines/http.hpp"
 
 #include <curl/curl.h>
 

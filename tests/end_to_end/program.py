@@ -28,6 +28,7 @@ class Marfa:
     def __call__(self, *args, status=0, env=None, prefix=(), stdin=""):
         """Runs `marfa ARGS` and checks its exit status (unless None). Returns the process."""
         environment = {**os.environ, "XDG_CACHE_HOME": str(self.folder.parent / "cache")}
+        environment["MARFA_HITRAN_URL"] = "none"  # no address: only a test's own server is asked
         environment.pop("MARFA_PLUGIN_PATH", None)
         process = subprocess.run(
             [str(word) for word in (*prefix, BINARY, *args)],

@@ -1,9 +1,12 @@
-"""`marfa lines download`, against a server on loopback. No test may reach any other."""
+"""`marfa lines download` and `lines: hitran.org`, against a server on loopback and no other."""
 
 import threading
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from urllib.parse import parse_qs, urlsplit
 
+import numpy as np
 import pytest
 
 from inputs import par_record
@@ -129,3 +132,107 @@ def test_extra_columns_come_as_a_table_that_a_run_can_use(marfa, server, downloa
     assert "every record has" in download([], *words, "gamma_air", status=2)
     assert "end in .data" in download([], *words, "n_he", "--output", "x.par", status=2)
     assert snapshot(marfa.folder) == before
+
+
+RUN = {
+    "molecule": "CO2",
+    "lines": "hitran.org",
+    "range": [3690.5, 3710],
+    "cutoff": 10,
+    "step": 0.01,
+}
+RUN |= {"conditions": {"pressure": 1, "temperature": 296}, "outputs": "a.txt"}
+NEAR = (par_record(3700.0) + "\n").encode()
+
+
+@pytest.fixture
+def run(marfa, server):
+    def run(replies, changes=None, status=0, **variables):
+        server.replies = list(replies)
+        env = {"MARFA_HITRAN_URL": server.url, "no_proxy": "*"}
+        env |= {"XDG_CACHE_HOME": marfa.folder / "cache"} | variables
+        return marfa.run(RUN | (changes or {}), status=status, env=env).stderr
+
+    return run
+
+
+def downloads(marfa):
+    return sorted((marfa.folder / "cache").rglob("*.par"))
+
+
+def test_a_run_downloads_its_range_and_cutoff_once_and_records_when(marfa, server, run):
+    start = datetime.now(UTC).replace(microsecond=0)
+    assert "warning" not in run([(200, NEAR, len(NEAR))])
+    (request,) = server.requests
+    assert request.endswith("&numin=3680.000000&numax=3720.000000")
+    (kept,) = downloads(marfa)
+    assert kept.read_bytes() == NEAR
+    first = (marfa.folder / "a.txt").read_text()
+    when = datetime.strptime(kept.name, "CO2_3680-3720_%Y-%m-%dT%H%M%S%z.par")
+    assert start <= when <= datetime.now(UTC) and str(kept) in first
+
+    run([])
+    assert (marfa.folder / "a.txt").read_text() == first
+    run([], {"range": [3695, 3705], "isotopologues": 1, "outputs": "part.txt"})
+    (marfa.folder / "own.par").write_bytes(NEAR)
+    run([], {"lines": "own.par", "outputs": "own.txt"})
+    assert len(server.requests) == 1
+    values = np.loadtxt(marfa.folder / "a.txt")
+    assert values[:, 1].max() > 0 and (values == np.loadtxt(marfa.folder / "own.txt")).all()
+
+
+def test_a_wider_cutoff_or_another_gas_is_downloaded_anew(marfa, server, run):
+    run([(200, NEAR, None)])
+    first = (marfa.folder / "a.txt").read_text()
+    run([GOOD], {"regions": [{"range": [3500, 3900], "cutoff": 120}]})
+    assert server.requests[1].endswith("&numin=3570.000000&numax=3830.000000")
+    water = (par_record(3700.0, molecule=1) + "\n").encode()
+    gases = {"species": [{"molecule": gas, "mixing_ratio": 0.1} for gas in ("CO2", "H2O")]}
+    config = {key: value for key, value in RUN.items() if key != "molecule"} | gases
+    server.replies = [(200, water, None)]
+    env = {
+        "MARFA_HITRAN_URL": server.url,
+        "no_proxy": "*",
+        "XDG_CACHE_HOME": marfa.folder / "cache",
+    }
+    marfa.run(config | {"gas": "H2O"}, env=env)
+    assert "iso_ids_list=1,2," in server.requests[2] and len(downloads(marfa)) == 3
+    run([])
+    assert (marfa.folder / "a.txt").read_text() == first
+
+
+def test_runs_that_start_together_share_one_download(marfa, server):
+    server.replies = [(200, NEAR, None)]
+    env = {
+        "MARFA_HITRAN_URL": server.url,
+        "no_proxy": "*",
+        "XDG_CACHE_HOME": marfa.folder / "cache",
+    }
+    config = marfa.write_config(RUN)
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda i: marfa("run", config, f"outputs={i}.txt", env=env), range(4)))
+    assert len(server.requests) == 1
+
+
+@pytest.mark.parametrize(
+    ("reply", "status", "cause"),
+    [
+        ((403, b"", 0), 1, "daily limit"),
+        ((404, b"", 0), 2, "no lines of CO2 from 3680 to 3720"),
+        ((200, b"Internal error\n", None), 1, "not the line list"),
+        ((200, par_record(3700.0, molecule=1).encode(), None), 1, "not the line list"),
+    ],
+)
+def test_a_failed_download_leaves_nothing_in_the_cache(marfa, run, reply, status, cause):
+    assert cause in run([reply], status=status)
+    assert not downloads(marfa) and not (marfa.folder / "a.txt").exists()
+
+
+def test_a_run_that_cannot_or_need_not_download_spends_no_request(marfa, server, run):
+    assert "did you mean 'CO2'" in run([], {"molecule": "C02"}, status=2)
+    assert "no writer" in run([], {"outputs": "a.xlsx"}, status=2)
+    assert "needs the cache" in run([], status=2, MARFA_CACHE="off")
+    assert "cannot find" in run([], {"lines": marfa.folder / "hitran.org"}, status=2)
+    (marfa.folder / "hitran.org").write_bytes(NEAR)
+    run([])
+    assert not server.requests

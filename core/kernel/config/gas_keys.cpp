@@ -180,14 +180,18 @@ void resolve_isotopologues(Section& section, const Molecules& molecules, const G
 
 }  // namespace
 
-std::vector<Slot> read_line_files(const Node& node, const std::string& data_folder) {
+std::vector<Slot> read_line_files(const Node& node, const std::string& data_folder,
+                                  bool may_download) {
     std::vector<Slot> files;
     for (const Node& item : filled_list(node)) {
         Slot slot = read_slot(item, "reader", "path");
         const Node paths = *take(slot.options, "path");
         for (const Node& path : filled_list(paths)) {
             const bool is_loaded = path.as_text().starts_with(loaded_lines_mark);
-            slot.path = is_loaded ? path.text : input_path(path, data_folder + "/lines");
+            slot.path = is_loaded ? path.text
+                        : may_download && asks_for_download(path)
+                            ? std::string(hitran_mark)
+                            : input_path(path, data_folder + "/lines");
             slot.place = slot.name.empty() ? path.place : slot.place;
             files.push_back(slot);
         }
@@ -243,7 +247,7 @@ Gas read_gas(Section section, Molecules& molecules, const std::string& data_fold
         section.resolve("mixing_ratio", Node::number(*gas.mixing_ratio));
     }
     if (has_lines) {
-        gas.lines = read_line_files(lines, data_folder);
+        gas.lines = read_line_files(lines, data_folder, true);
     }
     for (const Node& item : section["continua"].as_list()) {
         if (std::optional<Slot> slot = read_optional_slot(item, "continuum", "none")) {

@@ -15,6 +15,7 @@ std::vector<Gas> read_species(const Node& root, Molecules& molecules,
 Node keys_of_species(Node root, const Node& item);
 
 /// A slot for each file or folder in the value of `lines`.
-std::vector<Slot> read_line_files(const Node& node, const std::string& data_folder);
+std::vector<Slot> read_line_files(const Node& node, const std::string& data_folder,
+                                  bool may_download = false);
 
 }  // namespace marfa::config

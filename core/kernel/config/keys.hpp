@@ -51,8 +51,6 @@ struct Key {
     [[nodiscard]] std::vector<std::string> field_names() const;
 };
 
-using ConfigKey = Key;
-
 /// A whole configuration: its fields are the top-level keys.
 const Key& top_level();
 

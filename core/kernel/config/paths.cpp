@@ -58,6 +58,14 @@ std::string output_path(const Node& node) {
     return typed.starts_with("~/") && home != nullptr ? home + typed.substr(1) : typed;
 }
 
+bool asks_for_download(const Node& node) {
+    const Source& source = *node.place.source;
+    std::error_code ignored;
+    return same_name(node.text, hitran_mark) &&
+           !fs::exists(fs::path(source.folder) / node.text, ignored) &&
+           !(source.is_command_line && fs::exists(node.text, ignored));
+}
+
 std::string input_path(const Node& node, const std::string& shipped_folder) {
     const std::string typed = output_path(node);
     const Source& source = *node.place.source;

@@ -8,6 +8,12 @@ namespace marfa::config {
 /// How a reference to lines in memory begins. It stands where a line file's path would.
 inline constexpr std::string_view loaded_lines_mark = "<loaded lines ";
 
+/// As a line file's path: the lines are to be downloaded. Any real file's path is absolute.
+inline constexpr std::string_view hitran_mark = "hitran.org";
+
+/// Whether the value is that mark, and the user has no file of that name.
+bool asks_for_download(const Node& node);
+
 /// The source's name in a configuration with no file. It names the default output; messages omit
 /// it.
 inline constexpr std::string_view no_file_name = "spectrum.yaml";

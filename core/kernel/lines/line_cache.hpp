@@ -17,6 +17,11 @@ public:
     /// Or nullptr, if there is none or it is broken. Counts as a use.
     [[nodiscard]] std::shared_ptr<const StoreFile> find(const std::string& key) const;
 
+    /// For lists from HITRAN's server. They are never removed, and count against no limit.
+    [[nodiscard]] std::filesystem::path download_folder() const {
+        return folder_.parent_path() / "downloads";
+    }
+
     /// A store in the making, which other runs see whole or not at all.
     class Entry {
     public:

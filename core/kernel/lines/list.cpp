@@ -1,7 +1,9 @@
 #include "kernel/lines/list.hpp"
 
 #include "kernel/base/text.hpp"
+#include "kernel/config/paths.hpp"
 #include "kernel/lines/folders.hpp"
+#include "kernel/lines/hitran_server.hpp"
 #include "kernel/lines/warnings.hpp"
 
 #include <fmt/format.h>
@@ -78,7 +80,13 @@ std::vector<LineFile> read_files(host::Host& host, const config::Gas& gas, LineL
                                  const Reuse& reuse) {
     host::Services& services = host.services();
     const LineSelection& selection = loader.selection();
-    const std::vector<config::Slot> slots = list_files(host, gas.lines);
+    std::vector<config::Slot> given = gas.lines;
+    for (config::Slot& slot : given) {
+        if (slot.path == config::hitran_mark) {
+            slot.path = downloaded_list(services, gas, selection.range, selection.checkpoint);
+        }
+    }
+    const std::vector<config::Slot> slots = list_files(host, given);
     FileReader reader(host, gas.molecule, slots);
     const auto is_out_of_range = [&](const config::Slot& file) {
         const std::optional<Interval> named = reader.named_range(file);
@@ -100,6 +108,9 @@ std::vector<LineFile> read_files(host::Host& host, const config::Gas& gas, LineL
                                 ? reuse.shared->read(reader, file, services, loader)
                                 : reader.read(file, loader));
             require_some(files.back());
+            if (const std::optional<Download> download = download_at(file.path)) {
+                files.back().census.covered = {download->range};  // wherever its lines end
+            }
         }
     }
     if (passed_over != 0) {
