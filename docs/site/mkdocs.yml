@@ -59,6 +59,7 @@ nav:
       - The fast sum: physics/multigrid.md
   - Reference:
       - Configuration files: reference/configuration.md
+      - The command line: reference/command_line.md
       - File formats: reference/formats.md
       - Line formats: reference/line_formats.md
       - Atmospheres: reference/atmospheres.md

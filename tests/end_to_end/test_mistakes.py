@@ -29,7 +29,7 @@ TYPED_WRONGLY = [
     ("a.txt", "“a.txt”", 8, "make these quotes straight ones"),
     ("[2100, 2101]", "2100-2101", 3, "two values, as in [4000, 4100]"),
     ("[2100, 2101]", "[4.6, 4.7] um", 3, "its own unit, as in [4.6 um, 4.7 um]"),
-    ("range:", "wavenumbers:", 3, "did you mean 'range'?"),
+    ("range:", "wavelengths:", 3, "did you mean 'range'?"),
     ("outputs:", "output:", 8, "did you mean 'outputs'?"),
     ("temperature:", "T:", 6, "did you mean 'temperature'?"),
     ("mixing_ratio:", "vmr:", 7, "did you mean 'mixing_ratio'?"),

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include <cmath>
+
 namespace marfa::cli {
 namespace {
 
@@ -33,11 +35,12 @@ void print(const RunSummary& summary) {
     }
     fmt::print("levels: {}\n", summary.level_count);
     fmt::print("result: {}\n", conditions_of(summary));
-    const bool is_even = summary.resolving_power == 0;
-    fmt::print("points: {} on each level, from {:.10g} to {:.10g} cm-1 {} {:.10g}\n",
-               summary.point_count, summary.start, summary.end,
-               is_even ? "in steps of" : "at a resolving power of",
-               is_even ? summary.step : summary.resolving_power);
+    fmt::print("points: {} on each level, from {:.10g} to {:.10g} cm-1 {}\n", summary.point_count,
+               summary.start, summary.end,
+               summary.resolving_power != 0
+                   ? fmt::format("at a resolving power of {:.10g}", summary.resolving_power)
+               : std::isnan(summary.step) ? "as listed"
+                                          : fmt::format("in steps of {:.10g}", summary.step));
     fmt::print("memory: about {}\n", size(summary.memory));
     for (const OutputSummary& output : summary.outputs) {
         fmt::print("disk:   about {} for {} ({}, {})\n", size(output.bytes), output.path,

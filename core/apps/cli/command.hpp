@@ -26,9 +26,14 @@ struct Command {
     std::function<void()> action;  // owns the arguments' values; throws on failure
 };
 
+/// In the order of the help.
+std::vector<Command> all_commands();
+
 Command check_command();
 Command compare_command();
+Command completion_command();
 Command export_command();
+Command init_command();
 Command plot_command();
 Command plugins_command();
 Command run_command();

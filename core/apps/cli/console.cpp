@@ -129,6 +129,10 @@ std::string conditions_of(const RunSummary& summary) {
     for (const std::string& more : {summary.light_path, summary.instrument}) {
         text += more.empty() ? "" : "; " + more;
     }
+    for (const DerivativeSummary& derivative : summary.derivatives) {
+        text += &derivative == summary.derivatives.data() ? "; derivatives by " : ", ";
+        text += derivative.variable;
+    }
     return text;
 }
 

@@ -32,27 +32,14 @@ CLI::Option* add_argument(CLI::App& parser, const Argument& argument) {
 }
 
 Status dispatch(int count, char** words) {
-    const Command commands[] = {
-        run_command(),
-        check_command(),
-        plot_command(),
-        export_command(),
-        compare_command(),
-        serve_command(),
-        plugins_command(),
-        schema_command(),
-        {"lines", "Summarise, convert or download line lists", {}, {}},
-        lines_info_command(),
-        lines_convert_command(),
-        lines_download_command(),
-    };
+    const std::vector<Command> commands = all_commands();
     CLI::App parser("Line-by-line molecular absorption for planetary atmospheres", "marfa");
     parser.set_version_flag("--version", "marfa " + std::string(version()));
     parser.require_subcommand(0, 1);
     parser.footer(std::string("The Fortran program's form:\n  ") + fortran_usage);
     // Setting up a parser for every command would show in the time of a short run.
     const bool is_run = count > 1 && words[1] == commands[0].name;
-    const std::span<const Command> offered(commands, is_run ? 1 : std::size(commands));
+    const std::span<const Command> offered(commands.data(), is_run ? 1 : commands.size());
     std::map<std::string, CLI::App*> parsers;
     for (const Command& command : offered) {
         const std::size_t blank = command.name.rfind(' ');
@@ -88,6 +75,26 @@ Status dispatch(int count, char** words) {
 }
 
 }  // namespace
+
+std::vector<Command> all_commands() {
+    return {
+        run_command(),
+        check_command(),
+        init_command(),
+        plot_command(),
+        export_command(),
+        compare_command(),
+        serve_command(),
+        plugins_command(),
+        {"lines", "Summarise, convert or download line lists", {}, {}},
+        lines_info_command(),
+        lines_convert_command(),
+        lines_download_command(),
+        schema_command(),
+        completion_command(),
+    };
+}
+
 }  // namespace marfa::cli
 
 int main(int count, char** words) {

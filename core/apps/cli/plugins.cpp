@@ -2,7 +2,6 @@
 #include "console.hpp"
 
 #include <marfa/plugins.hpp>
-#include <marfa/schema.hpp>
 
 #include <fmt/format.h>
 
@@ -121,12 +120,6 @@ void dispatch(const PluginsArguments& arguments) {
 }
 
 }  // namespace
-
-Command schema_command() {
-    return {"schema", "Print a JSON Schema of every key, and of the plugins' options", {}, [] {
-                fmt::print("{}", config_schema(log));
-            }};
-}
 
 Command plugins_command() {
     const auto arguments = std::make_shared<PluginsArguments>();

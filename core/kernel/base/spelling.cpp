@@ -58,7 +58,7 @@ constexpr std::pair<std::string_view, std::string_view> other_words[] = {
     {"pressure", "p"},
     {"temperature", "t"},
     {"mixing_ratio", "x vmr mole_fraction concentration"},
-    {"range", "wavenumber wavenumbers wavelength wavelengths spectral_range"},
+    {"range", "wavelength wavelengths spectral_range"},
     {"step", "spacing wstep"},
     {"length", "path_length pathlength cell_length"},
     {"zenith_angle", "angle sza"},

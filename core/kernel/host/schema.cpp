@@ -6,6 +6,7 @@
 #include "kernel/base/text.hpp"
 #include "kernel/base/units.hpp"
 #include "kernel/config/keys.hpp"
+#include "kernel/config/paths.hpp"
 #include "kernel/host/services.hpp"
 
 #include <marfa/abi/writer.h>
@@ -289,9 +290,11 @@ private:
                 add_once(names, row.formula);
             }
         }
-        return key.plugin == "reader"       ? shipped_names("/lines")
-               : key.plugin == "atmosphere" ? shipped_names("/atmospheres")
-                                            : names;
+        if (key.plugin == "reader") {
+            names = shipped_names("/lines");
+            names.emplace_back(config::hitran_mark);
+        }
+        return key.plugin == "atmosphere" ? shipped_names("/atmospheres") : names;
     }
 
     /// `place` is the JSON pointer of the schema that will hold them.
@@ -467,6 +470,55 @@ std::string config_schema(const Log& log) {
     std::string json;
     write_json(Schema(log).whole(), "", json);
     return json + '\n';
+}
+
+Names config_completions(std::string_view start, std::string_view files_mark) {
+    const Node schema = Schema({}).whole();
+    const auto members = [](const Node& entry, std::string_view name) {
+        const Node* found = entry.find(name);
+        return found != nullptr ? std::span(found->items) : std::span<const Node>();
+    };
+    // The entries of the keys that may follow `prefix`, with the options of any plugin there.
+    std::vector<const Node*> entries;
+    const auto enter = [&](const Node& entry) {
+        entries.clear();
+        std::vector<const Node*> holders{&entry};
+        for (const Node& plugin : members(schema, "$defs")) {
+            if (const Node* kind = entry.find("x-plugin");
+                kind != nullptr && kind->text == plugin.find("x-kind")->text) {
+                holders.push_back(&plugin);
+            }
+        }
+        for (const Node* holder : holders) {
+            std::ranges::transform(members(*holder, "properties"), std::back_inserter(entries),
+                                   [](const Node& each) { return &each; });
+        }
+    };
+    enter(schema);
+    const std::string_view key = start.substr(0, start.find('='));
+    const std::vector<std::string_view> parts = split(key, '.');
+    for (const std::string_view part : std::span(parts).first(parts.size() - 1)) {
+        if (part.find_first_not_of("0123456789") != std::string_view::npos) {
+            const auto found = std::ranges::find(entries, part, &Node::key);
+            found != entries.end() ? enter(**found) : entries.clear();
+        }
+    }
+    Names words;
+    for (const Node* entry : entries) {
+        if (key == start) {
+            add_once(words, fmt::format("{}{}=", key.substr(0, key.rfind('.') + 1), entry->key));
+        } else if (entry->key == parts.back()) {
+            for (const char* list : {"x-choices", "x-suggestions"}) {
+                for (const Node& value : members(*entry, list)) {
+                    add_once(words, fmt::format("{}={}", key, value.text));
+                }
+            }
+            if (std::ranges::count(members(*entry, "x-takes"), "file", &Node::text) != 0) {
+                add_once(words, files_mark);
+            }
+        }
+    }
+    return words;
 }
 
 }  // namespace marfa
