@@ -38,6 +38,11 @@ add_library(marfa_simd INTERFACE)
 target_include_directories(marfa_simd SYSTEM INTERFACE ${hwy_INCLUDE_DIRS})
 target_compile_definitions(marfa_simd INTERFACE
     "HWY_DISABLED_TARGETS=~(HWY_AVX3|HWY_AVX2|HWY_BASELINE_TARGETS|HWY_SCALAR|HWY_EMU128)")
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    # NEON is the baseline there. This keeps Highway from preparing a choice at run time, for which
+    # it would demand the optional AES instructions, and which gcc cannot inline into std::array.
+    target_compile_definitions(marfa_simd INTERFACE TOOLCHAIN_MISS_SYS_AUXV_H)
+endif()
 # Its assertions, which an unoptimised build turns on, would need its library.
 target_compile_definitions(marfa_simd INTERFACE $<$<NOT:$<CONFIG:Release>>:HWY_IS_DEBUG_BUILD=0>)
 

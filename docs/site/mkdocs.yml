@@ -37,6 +37,7 @@ markdown_extensions:
 nav:
   - Start: README.md
   - How-to guides:
+      - Installing: how-to/install.md
       - Line lists: how-to/lines.md
       - ExoMol: how-to/exomol.md
       - Studies: how-to/studies.md

@@ -1,6 +1,7 @@
 """A wheel built from the sdist works in a clean environment, away from the sources."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,12 @@ for path in ("python.ptbin", "python.nc"):
 def call(*command, cwd, **variables):
     inherited = {key: value for key, value in os.environ.items() if key != "PYTHONPATH"}
     subprocess.run(command, cwd=cwd, env=inherited | variables, check=True, timeout=1800)
+
+
+def test_the_manual_names_every_system_package_that_pip_needs():
+    table = re.search(r"build_packages='\n(.*?)'", (ROOT / "bootstrap").read_text(), re.DOTALL)[1]
+    needed = {re.split(r"[| ]", row)[0] for row in table.splitlines()} | {"python3-dev"}
+    assert needed - set((ROOT / "docs/how-to/install.md").read_text().split()) == set()
 
 
 @pytest.mark.skipif(not os.environ.get("MARFA_TEST_WHEEL"), reason="MARFA_TEST_WHEEL is not set")

@@ -1,0 +1,1 @@
+"""Makes and checks what is released. `./bootstrap wheel` and `./bootstrap check` start it."""
