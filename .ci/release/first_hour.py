@@ -49,7 +49,8 @@ def use_each_library(shared: Path) -> None:
         shell(f"marfa run '{config}'")
     cell = f"marfa run '{shared}/configs/co_cell.yaml'"
     shell(f"{cell} --verify --set outputs=[plain.nc,plain.csv]")
-    shell("marfa plot plain.nc -o plain.png && marfa plugins test voigt")
+    shell(f"marfa plugins test '{shared}/../../lib/marfa/plugins/chi_tonkov.so'")
+    shell("marfa plot plain.nc -o plain.png")
     assert Path("plain.png").read_bytes().startswith(b"\x89PNG")
 
     lines = next(shared.glob("data/lines/co_2000-2300*")).read_bytes()
