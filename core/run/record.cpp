@@ -3,6 +3,7 @@
 
 #include "kernel/config/slots.hpp"
 #include "kernel/io/manifest.hpp"
+#include "kernel/lines/hitran_server.hpp"
 
 #include <fmt/format.h>
 
@@ -117,6 +118,9 @@ Node make_record(const host::Services& services, Node settings) {
         input.add("bytes", count(checksum.bytes));
         input.add(checksum.is_of_index ? "index_xxh3" : "xxh3",
                   Node::string(fmt::format("{:016x}", checksum.xxh3)));
+        if (const std::optional<lines::Download> download = lines::download_at(path)) {
+            input.add("downloaded", Node::string(download->time));
+        }
     }
 
     Node& plugins = record.add("plugins", Node::list());

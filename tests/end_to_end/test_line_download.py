@@ -170,6 +170,7 @@ def test_a_run_downloads_its_range_and_cutoff_once_and_records_when(marfa, serve
     first = (marfa.folder / "a.txt").read_text()
     when = datetime.strptime(kept.name, "CO2_3680-3720_%Y-%m-%dT%H%M%S%z.par")
     assert start <= when <= datetime.now(UTC) and str(kept) in first
+    assert f'downloaded: "{when:%Y-%m-%dT%H:%M:%SZ}"' in first
 
     run([])
     assert (marfa.folder / "a.txt").read_text() == first
