@@ -22,7 +22,7 @@ def check() -> None:
     options = [f"-DMARFA_{name}=ON" for name in ("POSIX_ONLY", "BUILD_TESTS", "BUILD_PYTHON")]
     options += ["-DCMAKE_BUILD_TYPE=Quick", f"-DPython_EXECUTABLE={sys.executable}"]
     run("cmake", "-GNinja", "-S", ROOT, "-B", build, *options)
-    run("cmake", "--build", build, "--parallel", jobs())
+    run("cmake", "--build", build, "--parallel", jobs(), "--", "-k0")  # shows every fault
     shutil.copytree(
         ROOT / "build/share/marfa/uplot", build / "share/marfa/uplot", dirs_exist_ok=True
     )

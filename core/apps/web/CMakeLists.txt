@@ -8,9 +8,9 @@ find_package(LibArchive REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(SQLite3 REQUIRED)
 find_package(Threads REQUIRED)
-pkg_check_modules(httplib IMPORTED_TARGET cpp-httplib)  # Debian's compiled form
-if(httplib_FOUND)
-    set(httplib_target PkgConfig::httplib)
+pkg_check_modules(httplib_pc IMPORTED_TARGET cpp-httplib)  # Debian's compiled form
+if(httplib_pc_FOUND)
+    set(httplib_target PkgConfig::httplib_pc)
 else()
     find_package(httplib REQUIRED)
     set(httplib_target httplib::httplib)

@@ -217,8 +217,9 @@ void serve(const Settings& settings, const std::function<Response(const Request&
             return send({"{}"}, response);
         }
         const std::uint64_t length = checked_length(request, settings.limits);
-        send(api({request.method == "HEAD" ? "GET" : request.method, request.path, request.params,
-                  length, [&](const auto& take) { read_body(*reader, length, take); }}),
+        const decltype(Request::query) query(request.params.begin(), request.params.end());
+        send(api({request.method == "HEAD" ? "GET" : request.method, request.path, query, length,
+                  [&](const auto& take) { read_body(*reader, length, take); }}),
              response);
     };
 
