@@ -1,7 +1,6 @@
 """A profile from memory is read as the same table in a CSV would be."""
 
 import pickle
-import re
 from pathlib import Path
 
 import astropy.units as u
@@ -64,8 +63,13 @@ FORMS = {
         "T/K": T * u.K,
         "CO_vmr": np.divide(X, 1e4) * u.percent,
     },
+    "a map for each level": FRAME.to_dict("records"),
+    "quantities for each level": [
+        {"z": z * u.km, "p": p * u.hPa, "T": t * u.K, "CO": x * 1e-4 * u.percent}
+        for z, p, t, x in zip(Z, P, T, X, strict=True)
+    ],
     "options": {
-        "path": {"z": Z, "p": P, "T": T, "mine": X},
+        "levels": {"z": Z, "p": P, "T": T, "mine": X},
         "pressure_unit": "hPa",
         "gas_unit": "ppm",
         "column": "mine",
@@ -102,18 +106,27 @@ def test_it_serves_a_path_several_gases_and_a_config_file(marfa):
     assert np.array_equal(api.spectrum(config, species=own, atmosphere=None).values, expected)
 
 
-def test_the_record_names_a_profile_by_its_content_and_no_file():
-    tables = [FRAME, FRAME.assign(**{"T [K]": 250.0}), COLUMNS]
-    first, other, again = (api.spectrum(CO, atmosphere=table) for table in tables)
+def test_the_record_holds_the_profile_and_so_repeats_the_call():
+    first, other = (api.spectrum(CO, atmosphere=t) for t in (DATASET, COLUMNS | {"T [K]": 250}))
     assert list(other.temperature) == [250] * 3
-    assert first.record == again.record == pickle.loads(pickle.dumps(first)).record
-    entries = []
-    for record in (yaml.safe_load(spectrum.record) for spectrum in (first, other)):
-        name = record["config"]["atmosphere"]["path"]
-        assert re.fullmatch(r"<profile \w{8}>", name) and "/proc/" not in str(record)
-        entries += [entry for entry in record["inputs"] if "profile" in entry["path"]]
-        assert entries[-1]["path"] == name
-    assert len(entries) == 2 and all(entries[0][k] != entries[1][k] for k in ("path", "xxh3"))
+    for spectrum in (first, pickle.loads(pickle.dumps(other))):
+        again = api.spectrum(yaml.safe_load(spectrum.record)["config"])
+        assert np.array_equal(again.values, spectrum.values) and again.record == spectrum.record
+
+
+def test_run_writes_what_spectrum_computes_from_it():
+    (path,) = api.run(CO, atmosphere=FRAME, outputs="out.nc")
+    with api.open_dataset(path) as result:
+        assert list(result.temperature) == T
+        expected = api.spectrum(CO, atmosphere="profile.csv").values
+        assert np.array_equal(result.absorption_coefficient, expected)
+
+
+def test_a_message_about_a_config_files_profile_does_not_quote_its_numbers(marfa):
+    file = marfa.folder / marfa.write_config(CO | {"lines": "co_2000-2300"})
+    with pytest.raises(api.BadInput, match=r"<profile>.*colum") as caught:
+        api.spectrum(file, atmosphere={"levels": FRAME, "colum": "CO"})
+    assert "795" not in str(caught.value)
 
 
 @pytest.mark.parametrize(
@@ -128,20 +141,21 @@ def test_the_record_names_a_profile_by_its_content_and_no_file():
         ({"CO [ppm]": [2e6, 1, 1]}, r"row 0 .*mixing ratio"),
         ({"T [K]": [288, 270]}, r"'T \[K\]' has 2 rows, but 'z \[km\]' has 3"),
         ({"T [K]": np.ones((3, 2))}, r"'T \[K\]' has shape \(3, 2\)"),
-        ({"p [hPa]": None, "p": P}, r"<profile \w+>: 'p' has no unit"),
+        ({"p [hPa]": None, "p": P}, r"^the profile: 'p' has no unit"),
         ({"p [hPa]": P * u.m}, r"unit .* of 'p \[hPa\] \[km\]'"),
         ({"CO [ppm]": None, "CO_vmr": X * u.g / u.kg}, "g / kg"),
         ({"CO [ppm]": None}, "no column gives CO"),
         ({"T [K]": None}, "a pressure and a temperature"),
         (dict.fromkeys(COLUMNS, (1, np.nan, 1)), "row 1 .* holds no number"),
         (dict.fromkeys(COLUMNS, ()), "holds no levels"),
+        (dict.fromkeys(COLUMNS, np.linspace(1, 2, 20_000)), "80,000 numbers.*limit"),
     ],
 )
 def test_a_bad_profile_is_refused_by_column_and_row(change, message):
     table = {name: column for name, column in (COLUMNS | change).items() if column is not None}
     with pytest.raises(api.BadInput, match=message) as caught:
         api.spectrum(CO, atmosphere=table)
-    assert "/proc/" not in str(caught.value)
+    assert "arguments:" not in str(caught.value)
 
 
 @pytest.mark.parametrize("row", range(3))
@@ -159,17 +173,8 @@ def test_a_dataset_of_many_profiles_is_refused():
 
 
 def test_a_doubtful_profile_gets_a_files_warning():
-    with pytest.warns(api.MarfaWarning, match=r"heights in <profile \w+> contradict"):
+    with pytest.warns(api.MarfaWarning, match=r"heights in the profile contradict"):
         api.spectrum(CO, atmosphere=COLUMNS | {"z [km]": Z[::-1]})
-
-
-def test_run_refuses_it_and_no_call_leaves_a_file_open():
-    api.spectrum(CO, atmosphere=FRAME)
-    before = len(list(Path("/proc/self/fd").iterdir()))
-    kept = api.spectrum(CO, atmosphere=FRAME)
-    with pytest.raises(api.BadInput, match="save it as a CSV") as caught:
-        api.run(CO, atmosphere=FRAME, outputs="out.txt")
-    assert len(list(Path("/proc/self/fd").iterdir())) == before and kept and caught
 
 
 def test_the_record_has_the_checksum_of_a_profile_that_was_rewritten():

@@ -15,18 +15,12 @@ from ._errors import BadInput, MarfaWarning, report
 from ._functions import Function, Use
 from ._keys import Keys, with_keys
 from ._lines import SESSION, Lines, checked_threads
-from ._profiles import Profile, is_profile
+from ._profiles import Profile, is_profile, reworded
 from ._quantities import whole_numbers
 from ._spectrum import Spectrum
 from ._yaml import Path, make_config, to_texts
 
 _Result = TypeVar("_Result")
-
-
-def _renamed(profiles: list[Profile], text: str) -> str:
-    for profile in profiles:
-        text = profile.renamed(text)
-    return text
 
 
 class _Arguments:
@@ -51,8 +45,6 @@ class _Arguments:
     def __exit__(self, *_: object) -> None:
         for use in self.functions:
             use.close()
-        for profile in self.profiles:
-            profile.close()
 
     def _in_map(self, keys: Mapping[str, object], molecule: object = None) -> dict[str, object]:
         molecule = keys.get("molecule", molecule)
@@ -71,10 +63,11 @@ class _Arguments:
             self.functions.append(use)
             return {"plugin": "python", "function": use.name, "id": use.id}
         if key == "atmosphere":
-            slot = {"path": value} if is_profile(value) else value
-            if isinstance(slot, Mapping) and is_profile(slot.get("path")):
-                self.profiles.append(Profile(slot["path"]))
-                return {"plugin": "table", **slot, "path": self.profiles[-1].path}
+            slot = {"levels": value} if is_profile(value) else value
+            if isinstance(slot, Mapping) and is_profile(slot.get("levels")):
+                self.profiles.append(Profile(slot["levels"]))
+                return {**slot, "levels": self.profiles[-1].yaml}
+            return value
         if isinstance(value, Mapping):
             return self._in_map(value, molecule)
         if isinstance(value, list | tuple):
@@ -99,17 +92,17 @@ class _Arguments:
             cause = next((use.error for use in self.functions if use.error), None)
             if cause is None:
                 if self.profiles:
-                    error.args = (_renamed(self.profiles, str(error)),)
+                    error.args = (reworded(str(error), self.profiles),)
                 raise
         finally:
-            report(call, depth=2, reworded=lambda text: _renamed(self.profiles, text))
+            report(call, depth=2, reworded=lambda text: reworded(text, self.profiles))
         raise cause
 
     def warn_of_small_step(self, levels: list[int], values: NDArray[np.float32]) -> None:
         # What stands for an object is new in each call, and says nothing about it.
         marks = [lines._loaded.reference for lines in self.lines]
         marks += [f"id: {use.id}}}" for use in self.functions]
-        marks += [f'"{profile.path}"' for profile in self.profiles]
+        marks += [profile.yaml for profile in self.profiles]
         texts = {"file": str(self.file), "levels": str(levels)}
         for key, text in self.texts.items():
             for mark in marks:
@@ -157,8 +150,7 @@ def spectrum(
     with _Arguments(config, keys) as arguments:
         values, summary, record = arguments.call(_core.Call.compute, threads, verify, numbers)
     arguments.warn_of_small_step(numbers, values)
-    profiles = arguments.profiles  # and not the lines, which a result must not keep in memory
-    return Spectrum(values, summary, lambda: _renamed(profiles, record.yaml()))
+    return Spectrum(values, summary, record.yaml)
 
 
 @with_keys
@@ -174,10 +166,5 @@ def run(
     with _Arguments(config, keys) as arguments:
         if arguments.file is None and arguments.keys.get("outputs") is None:
             raise BadInput("the key 'outputs' is missing; spectrum() computes without files")
-        if arguments.profiles:
-            raise BadInput(
-                "run() takes no profile from memory, because the outputs' record names the "
-                "profile's file: save it as a CSV and give its path, or use spectrum()"
-            )
         paths = arguments.call(_core.Call.write, threads, verify, [])
     return [pathlib.Path(os.fsdecode(path)) for path in paths]

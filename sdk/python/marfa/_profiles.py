@@ -1,12 +1,9 @@
-"""Profiles from memory. Each is given to the reader of tables as a CSV that is on no disk.
+"""Profiles from memory. Each becomes a list of levels, as a configuration may hold.
 
-So names, units and checks are those of a file, and are written down in that reader alone.
+So names, units and checks are those of a file, and are written down in the reader of tables alone.
 """
 
-import csv
-import hashlib
-import io
-import os
+import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -17,10 +14,13 @@ from . import _quantities, _units
 from ._errors import BadInput
 from ._kinks import Array
 from ._quantities import Quantity
+from ._yaml import Verbatim
 
 # One of the reader's units for each dimension, in a spelling that _units reads too.
 _READER_UNITS = ("atm", "K", "km", _units.BY_VOLUME, "cm-3")
 _UNIT_IN_NAME = re.compile(r"[^\[(/]*(?:[\[(](.*)[\])]\s*|/(.*))|.*_(.+)")
+_MOST_BYTES = 1_000_000  # a configuration holds 1 MiB
+_KERNELS_PLACE = re.compile(r".*?: in (?:row (\d+) of )?the list of levels: ([^\n]*).*", re.DOTALL)
 
 
 def is_profile(value: object) -> bool:
@@ -28,7 +28,7 @@ def is_profile(value: object) -> bool:
     if isinstance(value, np.ndarray):
         return value.dtype.names is not None
     if isinstance(value, Mapping) and not hasattr(value, "data_vars"):
-        return not any(str(key).lower() in ("path", "plugin") for key in value)
+        return not any(str(key).lower() in ("path", "plugin", "levels") for key in value)
     return hasattr(value, "keys")
 
 
@@ -103,39 +103,29 @@ def _read(table: object) -> list[tuple[str, Array]]:
     return [(name, np.broadcast_to(numbers, count)) for name, numbers in columns]
 
 
-def _as_csv(columns: list[tuple[str, Array]]) -> bytes:
-    rows = np.column_stack([numbers for _, numbers in columns])
-    is_number = np.isfinite(rows)
-    if not is_number.any(axis=1).all():  # the reader might skip it, as it does an empty line
-        row = is_number.any(axis=1).argmin()
-        raise BadInput(f"the profile's row {row} (counted from 0) holds no number")
-    text = io.StringIO()
-    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC, lineterminator="\n")
-    writer.writerow(name for name, _ in columns)
-    writer.writerows(np.where(is_number, rows, np.nan).tolist())
-    return text.getvalue().encode(errors="replace")
-
-
 class Profile:
-    """A table of levels, which can be read at `path` until it is closed."""
+    """A table of levels, and the same as YAML: a list of names, then a list for each level."""
 
     def __init__(self, table: object) -> None:
         self.columns = _read(table)
-        content = _as_csv(self.columns)
-        self._name = f"<profile {hashlib.sha256(content).hexdigest()[:8]}>"
-        self._file = os.fdopen(os.memfd_create("marfa-profile"), "wb")
-        self._file.write(content)
-        self._file.flush()
-        self.path = f"{os.path.realpath('/proc/self/fd')}/{self._file.fileno()}"
+        rows = np.column_stack([numbers for _, numbers in self.columns])
+        names = json.dumps([name for name, _ in self.columns], ensure_ascii=False)
+        numbers = str(np.where(np.isfinite(rows), rows, np.nan).tolist()).replace("nan", "null")
+        self.yaml = Verbatim(f"[{names}, {numbers[1:]}")
+        if len(self.yaml) > _MOST_BYTES:
+            raise BadInput(
+                f"the profile's {rows.size:,} numbers take more than 1 MB as text, which is the "
+                "limit: leave out the columns that are not used, or save it as a CSV"
+            )
 
-    def close(self) -> None:
-        self._file.close()
 
-    def renamed(self, text: str) -> str:
-        """A message or a record, with a name for the path and a row for a line of the CSV."""
-
-        def place(found: re.Match[str]) -> str:
-            row = int(found[1] or 0) - 2
-            return self._name if row < 0 else f"{self._name}, row {row} (counted from 0)"
-
-        return re.sub(rf"{self.path}(?!\d)(?::(\d+))?", place, text)
+def reworded(message: str, profiles: list[Profile]) -> str:
+    """In terms of the user's table, and not of the YAML that it became."""
+    if not profiles:
+        return message
+    for profile in profiles:
+        message = message.replace(profile.yaml, "<profile>")
+    if found := _KERNELS_PLACE.fullmatch(message):
+        row = f"'s row {int(found[1]) - 1} (counted from 0)" if found[1] else ""
+        message = f"the profile{row}: {found[2]}"
+    return message.replace("the list of levels", "the profile")

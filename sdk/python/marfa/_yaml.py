@@ -13,9 +13,13 @@ from ._key_units import with_unit
 Path = str | os.PathLike[str]
 
 
+class Verbatim(str):
+    """Text that is YAML already."""
+
+
 def to_yaml(value: object, key: str) -> str:
     """On one line, in flow style. `key` is the value's place, as in "conditions.pressure"."""
-    if type(value) in (int, float):
+    if type(value) in (int, float, Verbatim):
         return str(value)
     if value is None or isinstance(value, str | bool):
         return json.dumps(value, ensure_ascii=False)
