@@ -51,6 +51,7 @@ nav:
       - Big runs: how-to/big_runs.md
       - The web page: how-to/web.md
       - Python: how-to/python.md
+      - Fitting a measured spectrum: how-to/fitting.md
       - C, Fortran and C++: how-to/embedding.md
       - Writing a plugin: how-to/plugins.md
       - From HAPI or the Fortran MARFA: how-to/migrating.md
@@ -64,6 +65,7 @@ nav:
       - File formats: reference/formats.md
       - Line formats: reference/line_formats.md
       - Atmospheres: reference/atmospheres.md
+      - Python: reference/python.md
       - Plugin ABI: reference/abi.md
       - Speed: reference/speed.md
   - Contributing:

@@ -6,7 +6,7 @@ cliffs: venus with one change of physics, grid or output, over the plain run;
 hot: a list as long as HITEMP on Venus; many_cores: venus on 128 threads;
 tenfold: dense with 20 million lines; streaming: with 100 million, under a memory limit;
 ranks: two MPI ranks against one; parse: reading .par text; exomol: twelve .trans files against
-one; trivial: a tiny run.
+one; fit: marfa.fit on 10,000 points; trivial: a tiny run.
 The exit status is 1 if a program fails or marfa breaks its accuracy promise; a missed speed
 target is only reported.
 """

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import big_runs, exomol, hot, many_cores
+from . import big_runs, exomol, fitting, hot, many_cores
 from .cliffs import cliffs
 from .exact import exact_sample
 from .files import Array
@@ -27,6 +27,7 @@ PARTS = (
     "ranks",
     "parse",
     "exomol",
+    "fit",
     "trivial",
 )
 FLOOR = "writing alone"
@@ -77,6 +78,8 @@ class Bench:
             return big_runs.ranks(self.programs, self.repeats)
         if part == "exomol":
             return exomol.split_files(self.programs, self.repeats)
+        if part == "fit":
+            return fitting.fits(self.programs, self.repeats)
         if part == "trivial":
             return self._compare(part, [(part, MARFA, TRIVIAL)], 5 * self.repeats)
         return [self._parse()]

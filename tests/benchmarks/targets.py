@@ -6,6 +6,7 @@ from .big_runs import big_run_targets
 from .cliffs import cliff_targets
 from .exact import PROMISE
 from .exomol import split_file_targets
+from .fitting import fit_targets
 from .hot import hot_targets
 from .many_cores import crowded_targets
 from .parts import CHI_FACTORS, SCALAR_SHAPE
@@ -75,7 +76,7 @@ def targets(results: Results) -> list[Target]:
     found = [target for name in TIMES_FORTRAN for target in _against_peers(results, name)]
     found += [*_scaling(results), *_absolute(results), *big_run_targets(results)]
     found += [*split_file_targets(results), *cliff_targets(results)]
-    found += [*hot_targets(results), *crowded_targets(results)]
+    found += [*hot_targets(results), *crowded_targets(results), *fit_targets(results)]
     if (error := worst_error(results)) is not None:
         found.append(Target("marfa's worst error in any run", error, "≤", PROMISE, ""))
     return found

@@ -10,14 +10,14 @@ from package import api
 
 pytestmark = pytest.mark.filterwarnings("error::marfa.MarfaWarning", "ignore:Covariance")
 
-CELL = {
+CELL_KEYS = {
     "molecule": "CO",
     "range": [2140, 2160],
     "step": 0.01,
     "quantity": "transmittance",
     "path": "10 cm",
-    "threads": 1,
 }
+CELL = CELL_KEYS | {"threads": 1}
 LINES = api.Lines.load("co_2000-2300", "CO")
 LINE = {
     "wavenumber": [2100.0, 2150.0, 2200.0],
@@ -74,6 +74,27 @@ def test_curve_fit_is_warned_once_and_the_advice_recovers_the_temperature(
     assert abs(found[0] - 420) < 3 * uncertainty < 3
 
 
+def test_what_the_warning_says_to_use_is_right_and_gets_no_warning(monkeypatch):
+    message = only_warning(lambda: fit([300]))
+    assert "marfa.fit" in message and "derivatives=" in message
+    monkeypatch.setattr(api._small_steps, "WATCH", api._small_steps.StepWatch())
+
+    def slope(_, temperature):
+        conditions = {"pressure": 1, "temperature": temperature, "mixing_ratio": 1e-3}
+        spectrum = api.spectrum(
+            **CELL, lines=LINES, conditions=conditions, derivatives="temperature"
+        )
+        return spectrum.derivatives["temperature"].T.astype(float)
+
+    (found,), covariance = fit([300], jac=slope)
+    assert abs(found - 420) < 3 * covariance[0, 0] ** 0.5 < 3
+    start = {"pressure": 1, "temperature": 300, "mixing_ratio": 1e-3}
+    grid = np.linspace(2140, 2160, 2001)
+    ours = api.fit(grid, measured(), CELL_KEYS, lines=LINES, conditions=start, vary="temperature")
+    assert ours.values["temperature"] == pytest.approx(found, abs=0.02)
+    assert ours.covariance == pytest.approx(covariance, rel=1e-3)
+
+
 def test_a_fit_is_warned_though_it_starts_near_earlier_calls():
     cell(299), cell(301)
     assert "1.5e-08" in only_warning(lambda: (cell(300), cell(300 * (1 + 2**-26))))
@@ -101,6 +122,9 @@ MODELS = {
     ),
     "'path'": lambda x: cell(path=f"{x} m"),
     "'range'": lambda x: cell(range=[2140 + x, 2160.005 + x]),
+    "'wavenumbers'": lambda x: cell(
+        range=None, step=None, wavenumbers=np.arange(2140, 2160, 0.01) + x
+    ),
     "'air_half_width'": lambda x: cell(lines=LINE | {"air_half_width": 0.07 * x}),
     "'T'": lambda x: cell(conditions=None, atmosphere=profile(300 * x)),
     "'temperature'": lambda x: cell(300 * x) * cell(300 * x, range=[2100, 2120.005]),
@@ -111,7 +135,7 @@ MODELS = {
 @pytest.mark.parametrize("name", MODELS)
 def test_the_warning_names_what_is_fitted_and_the_advice_ends_it(name, monkeypatch):
     model = MODELS[name]
-    start = 1.26 if name == "'range'" else 1.0
+    start = 1.26 if name in ("'range'", "'wavenumbers'") else 1.0
     truth = model(1.3)
     assert name in only_warning(lambda: least_squares(lambda x: model(x[0]) - truth, start))
     monkeypatch.setattr(api._small_steps, "WATCH", api._small_steps.StepWatch())

@@ -7,8 +7,8 @@ import numpy as np
 
 from . import _quantities, _units
 from ._errors import BadInput
-from ._kinks import Array
 from ._quantities import Quantity
+from ._units import Array
 
 # Our name, HAPI's, and the kernel's type, in the order of _core.LoadedLines.from_arrays.
 COLUMNS: list[tuple[str, str, type[np.generic]]] = [

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing
 
+from ._spectrum import Spectrum
 from ._yaml import Path
 
 _NETCDF_SIGNATURES = (b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")
@@ -34,6 +35,16 @@ class Described(Protocol):
     def record(self) -> str: ...
 
 
+def _level_coordinates(
+    numbers: ArrayLike, states: Mapping[str, ArrayLike], prefix: str = ""
+) -> dict[str, object]:
+    coordinates: dict[str, object] = {f"{prefix}level": (f"{prefix}level", numbers)}
+    for name, column in states.items():
+        if not np.isnan(column).all():
+            coordinates[prefix + name] = (f"{prefix}level", column, {"units": _UNITS[name]})
+    return coordinates
+
+
 def make_dataset(
     about: Described,
     values: object,
@@ -42,13 +53,8 @@ def make_dataset(
     states: Mapping[str, ArrayLike],
 ) -> xarray.Dataset:
     """Leaves out what is not known."""
-    coordinates: dict[str, object] = {
-        "wavenumber": ("wavenumber", wavenumber, {"units": "cm-1"}),
-        "level": ("level", level),
-    }
-    for name, column in states.items():
-        if not np.isnan(column).all():
-            coordinates[name] = ("level", column, {"units": _UNITS[name]})
+    coordinates = _level_coordinates(level, states)
+    coordinates = {"wavenumber": ("wavenumber", wavenumber, {"units": "cm-1"}), **coordinates}
     variable = xarray.Variable(
         ("level", "wavenumber"), values, {"units": about.unit} if about.unit else {}
     )
@@ -58,6 +64,19 @@ def make_dataset(
         coordinates,
         {name: text for name, text in attributes.items() if text},
     )
+
+
+def dataset_of(spectrum: Spectrum) -> xarray.Dataset:
+    states = {name: getattr(spectrum, name) for name in _UNITS}
+    dataset = make_dataset(spectrum, spectrum.values, spectrum.wavenumber, spectrum.level, states)
+    for name, array in spectrum.derivatives.items():
+        dimensions = ["level", *["by_level"] * (array.ndim - 2), "wavenumber"]
+        units = {"units": spectrum.derivative_units[name]}
+        dataset[f"d_{spectrum.quantity}_d_{name}"] = (dimensions, array, units)
+    if count := dataset.sizes.get("by_level"):
+        numbers = np.arange(1, count + 1, dtype=np.int32)
+        dataset.coords.update(_level_coordinates(numbers, spectrum.profile._asdict(), "by_"))
+    return dataset
 
 
 class _Values(BackendArray):

@@ -4,15 +4,20 @@ import logging
 import signal
 import threading
 import warnings
-from collections.abc import Callable
 
-from . import _core
+Messages = list[tuple[int, str]]  # each with its severity
 
 _logger = logging.getLogger("marfa")
 
 
 class BadInput(ValueError):
     """A file or a setting is at fault: what the command line gives status 2 for."""
+
+    __module__ = "marfa"
+
+
+class FitError(RuntimeError):
+    """A fit did not converge, or the spectrum does not determine its parameters."""
 
     __module__ = "marfa"
 
@@ -29,11 +34,11 @@ def signal_state() -> tuple[bool, bool]:
     return is_main, signal.getsignal(signal.SIGINT) is signal.default_int_handler
 
 
-def report(call: _core.Call, depth: int, reworded: Callable[[str], str] = str) -> None:
+def report(messages: Messages, depth: int) -> None:
     """Passes on a call's messages. The user's code is `depth` frames above the caller."""
-    for severity, message in call.messages():
+    for severity, message in messages:
         level = (logging.DEBUG, logging.INFO, logging.WARNING)[severity]
         if level == logging.WARNING:
-            warnings.warn(reworded(message), MarfaWarning, stacklevel=depth + 2)
+            warnings.warn(message, MarfaWarning, stacklevel=depth + 2)
         else:
-            _logger.log(level, "%s", reworded(message))
+            _logger.log(level, "%s", message)

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 
 from . import _quantities
 from ._errors import BadInput
-from ._kinks import Array, find_kinks
+from ._kinks import find_kinks
+from ._units import Array
 
 _MAX_BREAKPOINTS = 256  # as in marfa_breakpoints
 

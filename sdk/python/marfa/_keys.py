@@ -4,7 +4,7 @@ The kernel checks the values, since nearly any may be text, a number, a quantity
 """
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import TypedDict, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
@@ -63,14 +63,19 @@ class Keys(TypedDict, total=False):
     plugin_paths: object
 
 
-def with_keys(function: _Function) -> _Function:
+def with_keys(without: Collection[str] = ()) -> Callable[[_Function], _Function]:
     """Names the keys in the signature too, which is where a notebook and `help` look."""
-    signature = inspect.signature(function)
-    *named, others = signature.parameters.values()
-    keys = [
-        inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=...)
-        for key in Keys.__annotations__
-    ]
-    parameters = [*named, *keys, others.replace(annotation=object)]
-    vars(function)["__signature__"] = signature.replace(parameters=parameters)
-    return function
+
+    def decorate(function: _Function) -> _Function:
+        signature = inspect.signature(function)
+        *named, others = signature.parameters.values()
+        keys = [
+            inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=...)
+            for key in Keys.__annotations__
+            if key not in without
+        ]
+        parameters = [*named, *keys, others.replace(annotation=object)]
+        vars(function)["__signature__"] = signature.replace(parameters=parameters)
+        return function
+
+    return decorate

@@ -12,10 +12,10 @@ from numpy.typing import NDArray
 from . import _core
 from ._columns import COLUMNS, OUR_NAME, TYPES, Table, read_columns, unit_of
 from ._errors import BadInput, report
-from ._kinks import Array
 from ._quantities import whole_numbers
 from ._small_steps import sample
 from ._spectrum import counted
+from ._units import Array
 from ._yaml import Path, make_config, to_texts
 
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def _read(texts: Mapping[str, str], columns: list[str], threads: int) -> _core.L
     try:
         return call.load(make_config(None, texts), columns)
     finally:
-        report(call, depth=2)
+        report(call.messages(), depth=2)
 
 
 def _checksum(columns: Mapping[str, NDArray[Any]]) -> str:

@@ -12,8 +12,8 @@ import numpy as np
 
 from . import _quantities, _units
 from ._errors import BadInput
-from ._kinks import Array
 from ._quantities import Quantity
+from ._units import Array
 from ._yaml import Verbatim
 
 # One of the reader's units for each dimension, in a spelling that _units reads too.

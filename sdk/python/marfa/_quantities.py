@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from . import _units
 from ._errors import BadInput
-from ._kinks import Array
-from ._units import BY_VOLUME, Unit
+from ._units import BY_VOLUME, Array, Unit
 
 _UNYT_BASES = {"mass": "kg", "length": "m", "time": "s", "temperature": "K", "angle": "rad"}
 

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kinks import Array
+from ._units import Array
 
 # Changes, as shares of the number that changed.
 _ROUNDING = 1e-14  # up to here the two are one number, as are 20 degC and 293.15 K
@@ -24,7 +24,7 @@ _MODERATE = 3e-2
 _SCIPY_STEP = sys.float_info.epsilon**0.5
 
 # A spectrum changes over a line's width, whatever the wavenumber, so these count in cm-1.
-_POSITIONS = ("range", "wavenumber")
+_POSITIONS = ("range", "wavenumber", "wavenumbers")
 _RESULT = "the result"
 
 _RECENT_CALLS = 64
@@ -34,9 +34,10 @@ _NUMBER = re.compile(r"(?<![\w.])(-?\d+\.?\d*(?:[eE][-+]?\d+)?)")
 
 _ADVICE = (
     "marfa's values are in single precision, so a derivative from such a step is noise, and a fit "
-    "that uses it is wrong. Use steps of about 1e-3 of each value: give SciPy's curve_fit "
-    "epsfcn=1e-6, or, if it has bounds, diff_step=1e-3, as for least_squares. For a wavenumber, "
-    "fit its shift. This is said once"
+    "that uses it is wrong. For temperature, pressure and mixing ratios, use marfa.fit, or ask "
+    "spectrum() for derivatives=[...]. For anything else, use steps of about 1e-3 of each value: "
+    "give SciPy's curve_fit epsfcn=1e-6, or, if it has bounds, diff_step=1e-3, as for "
+    "least_squares. For a wavenumber, fit its shift. This is said once"
 )
 
 

@@ -26,12 +26,22 @@ def counted(count: int, thing: str) -> str:
 
 
 class Spectrum:
-    """What `spectrum` returns. `values[i]` is the spectrum at the level numbered `level[i]`."""
+    """What `spectrum` returns. `values[i]` is the spectrum at the level numbered `level[i]`.
+
+    `derivatives[name]` is shaped as `values`. Along a path through a profile it has one more axis:
+    `[i, j]` is the derivative of `values[i]` by the variable at the profile's level `j + 1`.
+    """
 
     def __init__(
-        self, values: NDArray[np.float32], summary: _core.Summary, record: Callable[[], str]
+        self,
+        values: NDArray[np.float32],
+        summary: _core.Summary,
+        record: Callable[[], str],
+        derivatives: list[tuple[str, str, NDArray[np.float32]]],
     ) -> None:
         self.values = values
+        self.derivatives = {name: array for name, _, array in derivatives}
+        self.derivative_units = {name: unit for name, unit, _ in derivatives}
         self.molecule: str = summary.molecule
         self.quantity: str = summary.quantity
         self.unit: str = summary.unit
@@ -44,6 +54,8 @@ class Spectrum:
         self.number_density: NDArray[np.float64] = states[4]  # molecules/(cm2 km)
         self._start, self._step, self._record = summary.start, summary.step, record
         self._resolving_power = summary.resolving_power
+        self._own_grid: NDArray[np.float64] = summary.wavenumbers  # or empty
+        self.profile = Level(*np.frombuffer(summary.profile).reshape(-1, len(Level._fields)).T)
 
     @cached_property
     def wavenumber(self) -> NDArray[np.float64]:
@@ -51,6 +63,8 @@ class Spectrum:
         return self._wavenumbers(np.arange(self.values.shape[1], dtype=np.float64))
 
     def _wavenumbers(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        if self._own_grid.size:
+            return self._own_grid[points.astype(np.intp)]
         if self._resolving_power:
             return self._start * np.exp(points / self._resolving_power)
         return self._start + points * self._step
@@ -62,23 +76,36 @@ class Spectrum:
 
     def to_xarray(self) -> "xarray.Dataset":
         """Laid out as our netCDF files are, and sharing the memory of `values`."""
-        from ._datasets import make_dataset
+        from ._datasets import dataset_of
 
-        states = {name: getattr(self, name) for name in Level._fields}
-        return make_dataset(self, self.values, self.wavenumber, self.level, states)
+        return dataset_of(self)
 
-    def plot(self, ax: "Axes | None" = None, *, log: bool | None = None, **style: Any) -> "Axes":
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        log: bool | None = None,
+        derivative: str | None = None,
+        **style: Any,
+    ) -> "Axes":
         """Draws a curve for each level with matplotlib, in `ax` or in a new figure.
 
         `log` chooses the vertical scale. By default it is logarithmic for a cross-section, an
         absorption coefficient or an optical depth. `style` is for the curves, as in `label="CO"`.
+        `derivative` draws one of `derivatives`; along a path, a curve for each level passed.
         """
         from ._plot import draw
 
-        return draw(self, ax, log, style)
+        return draw(self, ax, log, derivative, style)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"record": self.record, "_record": None}
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        """An older pickle lacks these."""
+        vars(self).update(
+            {"derivatives": {}, "derivative_units": {}, "_own_grid": np.empty(0)} | state
+        )
 
     def __repr__(self) -> str:
         levels, points = self.values.shape
@@ -87,10 +114,11 @@ class Spectrum:
         grid = f"at {first:.10g}" if points == 1 else f"from {first:.10g} to {last:.10g}"
         states = [(self.height, "km"), (self.pressure, "atm"), (self.temperature, "K")]
         spans = (_span(values, name) for values, name in states if not np.isnan(values).any())
+        slopes = f"\n  derivatives by {', '.join(self.derivatives)}" if self.derivatives else ""
         return (
             f"<marfa.Spectrum: {self.molecule} {self.quantity}{unit}\n"
             f"  {counted(points, 'point')} {grid} cm-1\n"
-            f"  {counted(levels, 'level')} at {', '.join(spans)}>"
+            f"  {counted(levels, 'level')} at {', '.join(spans)}{slopes}>"
         )
 
 

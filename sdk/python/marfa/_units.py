@@ -6,7 +6,10 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
-from ._kinks import Array
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
 
 BY_VOLUME = "mol/mol"
 INTENSITY = "cm/molecule"
