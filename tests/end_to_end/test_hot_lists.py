@@ -67,3 +67,10 @@ def test_check_says_when_a_long_list_is_summed_whole(marfa, shape, is_told):
     write_dense_store(marfa, 300_000)
     config = hot_config("big.lines", 1, 296, range=[1000, 1020], shape=shape, outputs="a.nc")
     assert ("declares no bounds" in marfa("check", marfa.write_config(config)).stdout) == is_told
+
+
+def test_check_says_when_chi_leaves_no_bound(marfa):
+    write_dense_store(marfa, 300_000)
+    chi = {"plugin": "pieces", "pieces": [{"from": 10, "amplitude": 0, "decay": 0}]}
+    config = hot_config("big.lines", 1, 296, range=[1000, 1020], chi=chi, outputs="a.nc")
+    assert "chi falls to 0" in marfa("check", marfa.write_config(config)).stdout

@@ -61,7 +61,8 @@ public:
     Passes(const PanelSum& sum, LineRange lines, PortionMemory& memory)
         : sum_(&sum),
           left_(lines),
-          size_(pass_size(sum.panel, sum.model.traits().cutoff, sum.axis)),
+          size_(pass_size(sum.panel, sum.model.traits().cutoff, sum.axis,
+                          sum.model.traits().has_chi)),
           pruning_(Pruning::applies(sum.model, lines) ? &memory.pruning : nullptr),
           prepared_(&memory.summation.lines()) {
         if (pruning_ != nullptr) {

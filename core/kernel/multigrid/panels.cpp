@@ -50,11 +50,13 @@ Panel panel_of(std::span<const double> wavenumbers, double cutoff, const Axis& a
     return {points, lines, count <= 1 ? 1 : (count + 1) / 2 * 2};
 }
 
-std::size_t pass_size(const Panel& panel, double cutoff, const Axis& axis) {
-    // Each pass pays for all the points that it reaches, at a fiftieth of a line's cost.
+std::size_t pass_size(const Panel& panel, double cutoff, const Axis& axis, bool has_chi) {
+    // Each pass pays for all the points that it reaches, at a fiftieth of a line's cost. Chi raises
+    // that, and its edges can be left out only beside the lines of their own pass.
     const double reached =
         std::min(2 * cutoff / axis.step, static_cast<double>(panel.points.size()));
-    return std::clamp(static_cast<std::size_t>(reached / 3), cached_lines, largest_portion);
+    return std::clamp(static_cast<std::size_t>(reached / (has_chi ? 1 : 3)), cached_lines,
+                      largest_portion);
 }
 
 std::vector<Panel> plan_panels(std::span<const double> wavenumbers, double cutoff,

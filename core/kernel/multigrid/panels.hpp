@@ -30,7 +30,7 @@ Panel panel_of(std::span<const double> wavenumbers, double cutoff, const Axis& a
                PointRange points);
 
 /// The most lines that are summed in one pass over a panel.
-std::size_t pass_size(const Panel& panel, double cutoff, const Axis& axis);
+std::size_t pass_size(const Panel& panel, double cutoff, const Axis& axis, bool has_chi);
 
 /// They cover the axis, in order. `wavenumbers` ascend.
 std::vector<Panel> plan_panels(std::span<const double> wavenumbers, double cutoff,

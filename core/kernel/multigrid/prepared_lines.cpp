@@ -91,6 +91,9 @@ LineExtremes expand_group(PreparedLines& lines, std::size_t first, std::size_t c
     group.ring_grid = static_cast<std::uint8_t>(ring);
     group.wing_grid = static_cast<std::uint8_t>(
         std::max(ring, grid_at_least(limits.reach * lines.points_per_unit)));
+    const double cells =
+        limits.reach * lines.points_per_unit / static_cast<double>(cell_width(core));
+    group.wing_cell = static_cast<std::uint8_t>(std::min(std::ceil(cells), 255.0));
     extremes.include({.reach = limits.reach, .ring_grid = ring, .radius_grid = radius});
     return extremes;
 }

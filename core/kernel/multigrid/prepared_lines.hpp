@@ -18,6 +18,7 @@ struct LineGroup {
     std::uint8_t core_grid;  // the stencil's finest
     std::uint8_t ring_grid;  // the stencil's first ring; the three cells inside are the core
     std::uint8_t wing_grid;  // from this ring on, the wing series holds
+    std::uint8_t wing_cell;  // and in the core, beyond so many cells from the centre's own
 };
 
 /// The worst case over all lines.

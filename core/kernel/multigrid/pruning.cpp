@@ -113,6 +113,10 @@ std::pair<std::uint16_t, std::size_t> choose_in_block(const std::uint16_t* codes
     for (std::size_t i = 0; i < block_size; i += Lanes(d)) {
         kept += CountTrue(di, Gt(load_codes(codes + i), Set(di, threshold - 1)));
     }
+    // Picking the others out would cost more than a few lines do.
+    if (16 * kept > 15 * count) {
+        return {0, count};
+    }
     return {static_cast<std::uint16_t>(threshold), kept};
 }
 
@@ -220,9 +224,10 @@ std::vector<double> Pruning::find_allowances(std::size_t first, std::size_t end)
         return allowances;
     };
     if (other_length_ == 0) {
-        other_length_ = merit_of(with_length(long_span)) > merit_of(with_length(short_span))
-                            ? long_span
-                            : short_span;
+        std::vector<double> with_long = with_length(long_span),
+                            with_short = with_length(short_span);
+        other_length_ = merit_of(with_long) > merit_of(with_short) ? long_span : short_span;
+        return std::move(other_length_ == long_span ? with_long : with_short);
     }
     return with_length(other_length_);
 }

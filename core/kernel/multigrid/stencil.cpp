@@ -59,8 +59,15 @@ public:
             return core + 3 * static_cast<std::size_t>(grid - group.ring_grid);
         };
         const std::size_t all = (cells_below(near_grid_) + 3) / 2;  // pairs, as are the next
-        const std::size_t inner =
-            series_ && group.wing_grid <= near_grid_ ? (cells_below(group.wing_grid) + 1) / 2 : all;
+        const bool is_displaced = lines_.axis.displaced != nullptr && group.core_grid == 0;
+        const bool has_series = series_ && group.wing_grid <= near_grid_;
+        if (!has_series || is_displaced || group.wing_cell == 255 ||
+            group.wing_cell > std::int64_t{1} << (group.ring_grid - group.core_grid)) {
+            group.wing_cell = 0;
+        }
+        const std::size_t inner = group.wing_cell != 0 ? group.wing_cell + 1U
+                                  : has_series         ? (cells_below(group.wing_grid) + 1) / 2
+                                                       : all;
         if (pairs_.size() < all) {
             pairs_.resize(all);
             offsets_.resize(batch_size * all);
@@ -76,7 +83,7 @@ public:
             --shared_from_;
         }
         find_offsets(count, inner);
-        if (lines_.axis.displaced != nullptr && group.core_grid == 0) {
+        if (is_displaced) {
             displace_offsets(first, count, cells_below(group.ring_grid), inner);
         }
         add_from_shape(first, count, inner);
@@ -128,8 +135,15 @@ private:
         const int refinement = group.ring_grid - group.core_grid;
         const auto core =
             ShiftLeftSame(plus(ShiftRightSame(anchor, group.ring_grid + 3), -1), refinement);
-        for (int i = 0; i < 3 << refinement; ++i) {
-            place(group.core_grid, plus(core, i));
+        // The cells within the series' reach come first, and then the rest of the core in a circle.
+        const int core_size = 3 << refinement;
+        const auto first = group.wing_cell == 0 ? core
+                                                : plus(ShiftRightSame(anchor, group.core_grid + 3),
+                                                       -group.wing_cell);
+        for (int i = 0; i < core_size; ++i) {
+            const auto cell = plus(first, i);
+            place(group.core_grid,
+                  IfThenElse(Lt(cell, plus(core, core_size)), cell, plus(cell, -core_size)));
         }
         for (int grid = group.ring_grid; grid < near_grid_; ++grid) {
             const auto own = ShiftRightSame(anchor, grid + 3);

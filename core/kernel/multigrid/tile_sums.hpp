@@ -72,6 +72,8 @@ public:
     /// Without a factor they are left times sum_scale, to be added to more.
     const float* cascade(std::optional<double> factor);
 
+    [[nodiscard]] bool is_used(int grid) const { return ((used_ >> grid) & 1) != 0; }
+
 private:
     Buffer<double> storage_;  // all zero whenever used_ is
     std::array<GridSums, grid_count> grids_;

@@ -33,6 +33,20 @@ void find_floors(const TileSums& sums, int finest, float* floors) {
     }
 }
 
+/// Adds the least that a finer grid holds in each of the cells that have floors.
+void raise_floors(const TileSums& sums, int grid, std::span<float> floors) {
+    const CellDoubles d;
+    const double* values = sums.on(grid).cell(cell_of(sums.tile().first, grid));
+    const std::size_t length = (node_count * cell_of(sums.tile().size(), grid)) / floors.size();
+    for (float& floor : floors) {
+        auto least = Load(d, values);
+        for (const double* end = values + length; values < end; values += Lanes(d)) {
+            least = Min(least, Load(d, values));
+        }
+        floor += std::max(0.0F, static_cast<float>(GetLane(MinOfLanes(d, least))));
+    }
+}
+
 /// Shares each source cell's allowance among its lines. It may write a vector beyond them.
 void spread_thresholds(const Moments& moments, OffsetRange cells, Index first, Index end,
                        const float* allowances, Index count, float* HWY_RESTRICT thresholds) {
@@ -97,6 +111,16 @@ ZoneFilter::ZoneFilter(const PreparedLines& lines, const Layout& layout, const M
       moments_(&moments),
       allowances_(std::max<Index>(1, cell_of(sums.tile().size(), layout.zone_grid))) {
     MARFA_DISPATCH(find_floors)(sums, layout.zone_grid, allowances_.data());
+    // Where cores overlap, they are far above the wings.
+    const LineRange own = moments.lines_of(cell_of(sums.tile().first, layout.zone_grid),
+                                           cell_of(sums.tile().end(), layout.zone_grid));
+    if (4 * static_cast<Index>(own.size()) > sums.tile().size()) {
+        for (int grid = 0; grid < std::min(layout.zone_grid, sums.tile().grid); ++grid) {
+            if (sums.is_used(grid)) {
+                MARFA_DISPATCH(raise_floors)(sums, grid, allowances_);
+            }
+        }
+    }
     // A cell is in the zones of so many source cells. Between its nodes, a sum that they resolve
     // stays above this share of the least of them.
     constexpr double least_share = 0.7;

@@ -12,8 +12,9 @@ namespace marfa::spectroscopy {
 class BatchLines {
 public:
     BatchLines(const marfa_lines& all, const multigrid::LineBatch& batch)
-        : lines_(lines::slice(all, batch.first, batch.count, extras_)) {
-        if (batch.chosen == nullptr) {
+        : lines_(lines::slice(all, batch.first + (is_run(batch) ? batch.chosen[0] : 0), batch.count,
+                              extras_)) {
+        if (batch.chosen == nullptr || is_run(batch)) {
             return;
         }
         extra_values_.resize(capacity * extras_.size());
@@ -34,6 +35,11 @@ public:
 
 private:
     static constexpr std::size_t capacity = multigrid::LineBatch::capacity;
+
+    static bool is_run(const multigrid::LineBatch& batch) {
+        return batch.chosen != nullptr &&
+               batch.chosen[batch.count - 1] - batch.chosen[0] + 1 == batch.count;
+    }
 
     template <class T>
     static void gather(const T*& column, const multigrid::LineBatch& batch, T* copy) {

@@ -250,7 +250,8 @@ std::uint64_t LineSum::working_memory(std::size_t thread_count) const {
         positions += segment.uneven ? segment.uneven->bytes() : 0;
         for (const Panel& panel : segment.panels) {
             const std::uint64_t lines = panel.portion(0).size() + 1;
-            const std::uint64_t pass = pass_size(panel, job_.absorber.cutoff, segment.axis);
+            const std::uint64_t pass =
+                pass_size(panel, job_.absorber.cutoff, segment.axis, job_.absorber.chi != nullptr);
             const auto points = static_cast<std::uint64_t>(panel.points.size());
             const bool has_totals = panel.portion_count > 1;
             const std::uint64_t portion = lines * multigrid::Pruning::bytes_per_line +
