@@ -42,14 +42,14 @@ def write_lines(folder, lines):
     return write_par(folder / "lines.par", [par_record(**line) for line in lines])
 
 
-def _columns(lines):
+def columns_of(lines):
     return {column: np.array([line[key] for line in lines]) for column, key in COLUMNS.items()}
 
 
 def _intensity(line, temperature):
-    return intensities(_columns([line]), CO2, temperature)[0]
+    return intensities(columns_of([line]), CO2, temperature)[0]
 
 
 def plain_sum(lines, wavenumbers, level, cutoff, shape="voigt", chi="none"):
     """The exact sum of `random_lines`, for a level (atm, K, mixing ratio)."""
-    return cross_section(_columns(lines), CO2, wavenumbers, *level, cutoff, shape, chi)
+    return cross_section(columns_of(lines), CO2, wavenumbers, *level, cutoff, shape, chi)
