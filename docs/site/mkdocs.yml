@@ -36,15 +36,21 @@ markdown_extensions:
 
 nav:
   - Start: README.md
+  - Installing: how-to/install.md
+  - Tutorials:
+      - A gas cell: tutorial/gas_cell.md
+      - Venus, with real lines: tutorial/venus.md
+      - A line shape of your own: tutorial/own_shape.md
   - How-to guides:
-      - Installing: how-to/install.md
       - Line lists: how-to/lines.md
       - ExoMol: how-to/exomol.md
-      - Studies: how-to/studies.md
-      - Paths, radiance and transits: how-to/transfer.md
+      - Mixtures: how-to/mixtures.md
+      - Far wings: how-to/wings.md
       - Continua: how-to/continua.md
-      - Derivatives: how-to/derivatives.md
+      - Paths, radiance and transits: how-to/transfer.md
+      - Instruments: how-to/instruments.md
       - Your own grid: how-to/own_grid.md
+      - Derivatives: how-to/derivatives.md
       - Sweeps: how-to/sweeps.md
       - Plotting and comparing: how-to/results.md
       - Opacity tables: how-to/opacity_tables.md
@@ -57,16 +63,29 @@ nav:
       - From HAPI or the Fortran MARFA: how-to/migrating.md
   - Physics:
       - Absorption by lines: physics/absorption.md
+      - Line shapes: physics/shapes.md
+      - Broadening: physics/broadening.md
+      - χ-factors: physics/chi.md
       - Dense CO2: physics/dense_co2.md
+      - Continuum models: physics/continua.md
+      - Radiative transfer: physics/transfer.md
       - The fast sum: physics/multigrid.md
   - Reference:
+      - Glossary: reference/glossary.md
       - Configuration files: reference/configuration.md
+      - Keys: reference/keys.md
+      - Plugins and their options: reference/plugins.md
       - The command line: reference/command_line.md
+      - Warnings: reference/warnings.md
       - File formats: reference/formats.md
       - Line formats: reference/line_formats.md
+      - ExoMol's files: reference/exomol.md
       - Atmospheres: reference/atmospheres.md
       - Python: reference/python.md
+      - Outputs: reference/outputs.md
+      - Binary layouts: reference/binary_files.md
       - Plugin ABI: reference/abi.md
+      - Plugin checks: reference/plugin_checks.md
       - Speed: reference/speed.md
   - Contributing:
       - Development: development.md

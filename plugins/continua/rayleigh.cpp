@@ -1,4 +1,4 @@
-// Extinction by Rayleigh scattering. docs/how-to/continua.md says where each formula was read.
+// Extinction by Rayleigh scattering. docs/physics/continua.md says where each formula was read.
 #include <numbers>
 
 #include "continua/amagat.hpp"

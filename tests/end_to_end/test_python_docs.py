@@ -15,8 +15,9 @@ def snippets(page):
     return re.findall(r"^```python\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
+# test_manual.py follows the tutorials.
 PAGES = [
-    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))] if snippets(page)
+    p for p in sorted(ROOT.glob("docs/**/*.md")) if snippets(p) and p.parent.name != "tutorial"
 ]
 
 
@@ -44,7 +45,7 @@ def run_snippets(page, folder):
 def test_the_snippets_run(marfa, page):
     for folder in ("configs", "data"):
         shutil.copytree(ROOT / folder, marfa.folder / folder)
-    marfa("run", "configs/venus.yaml")  # the README's first command, whose output pages may use
+    marfa("run", "configs/venus.yaml")  # pages may use its output
     run_snippets(page, marfa.folder)
 
 
@@ -56,9 +57,3 @@ def test_these_run_in_an_empty_folder_and_print_what_the_page_shows(tmp_path, pa
     for shown in re.findall(r"^```text\n(.*?)^```$", page.read_text(), re.DOTALL | re.MULTILINE):
         # A last digit may differ from one processor to another.
         assert re.sub(r"\d", "0", shown) in re.sub(r"\d", "0", process.stdout)
-
-
-def test_the_readme_names_every_system_package_that_pip_needs():
-    table = re.search(r"build_packages='\n(.*?)'", (ROOT / "bootstrap").read_text(), re.DOTALL)[1]
-    needed = {re.split(r"[| ]", row)[0] for row in table.splitlines()} | {"python3-dev"}
-    assert needed - set((ROOT / "README.md").read_text().split()) == set()

@@ -157,18 +157,6 @@ def test_the_examples_in_each_language_give_a_lorentz_profile(marfa, prefix):
         shell(f"marfa plugins test build/shape_{shape}.so", marfa.folder, prefix)
 
 
-def test_the_tutorial_works_as_written(prefix, tmp_path):
-    """Runs its `sh` blocks. What its `text` blocks show must be in the output."""
-    tutorial = (ROOT / "docs/how-to/plugins.md").read_text().split("\n## ")[1]
-    blocks = re.findall(r"^```(\w+)\n(.*?)^```", tutorial, re.MULTILINE | re.DOTALL)
-    script = "".join(text for language, text in blocks if language == "sh")
-    output = shell(script.replace(" && ", "\n"), tmp_path, prefix)
-    shown = "".join(text for language, text in blocks if language == "text").splitlines()
-    assert shown
-    assert [line for line in shown if line not in output] == []
-    assert "verified" in output
-
-
 @pytest.mark.parametrize(
     "name",
     [
