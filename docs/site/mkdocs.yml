@@ -56,6 +56,7 @@ nav:
       - Opacity tables: how-to/opacity_tables.md
       - Big runs: how-to/big_runs.md
       - The web page: how-to/web.md
+      - Running the web server: how-to/hosting.md
       - Python: how-to/python.md
       - Fitting a measured spectrum: how-to/fitting.md
       - C, Fortran and C++: how-to/embedding.md
@@ -84,6 +85,7 @@ nav:
       - Python: reference/python.md
       - Outputs: reference/outputs.md
       - Binary layouts: reference/binary_files.md
+      - Web API: reference/web_api.md
       - Plugin ABI: reference/abi.md
       - Plugin checks: reference/plugin_checks.md
       - Speed: reference/speed.md

@@ -42,7 +42,7 @@ def test_the_page_offers_the_molecule_and_asks_for_conditions(page, server):  # 
     drawn(page)
     page.locator("#cutoff").fill(str(CUTOFF))
     page.get_by_label("Molecule", exact=True).select_option("AlO")
-    expect(page.locator("#temperature")).to_be_visible()
+    expect(page.locator("[id='conditions.temperature']")).to_be_visible()
     expect(page.locator("#viewer")).to_contain_text("of AlO")
     wavenumbers, (logarithms,) = drawn(page)
     inside = (wavenumbers > 990) & (wavenumbers < 1010)

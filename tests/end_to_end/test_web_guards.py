@@ -2,7 +2,9 @@
 
 import gzip
 import io
+import json
 import re
+import select
 import socket
 import zipfile
 from concurrent.futures import ThreadPoolExecutor, as_completed
@@ -79,7 +81,17 @@ def test_a_request_cannot_name_a_path(server, tmp_path):
     for change, field in (
         ({"lines": path}, "lines"),
         ({"lines": f"shipped:../../../../../../../..{path}"}, "lines"),
-        ({"lines": {"plugin": "hapi", "path": CELL["lines"], "header": path}}, "lines"),
+        ({"lines": {"plugin": "hapi", "path": CELL["lines"], "header": path}}, "lines.header"),
+        ({"lines": {"plugin": "hitran", "path": path}}, "lines"),
+        ({"lines": [CELL["lines"], path]}, "lines.1"),
+        ({"species": [{"molecule": "CO", "lines": path}]}, "species.0.lines"),
+        ({"species": [{"molecule": "CO", "atmosphere": path}]}, "species.0.atmosphere"),
+        ({"continua": [{"plugin": "cia", "file": path}]}, "continua.0.file"),
+        ({"instrument": {"plugin": "table", "file": path}}, "instrument.file"),
+        (
+            {"regions": [{"range": [1, 2], "chi": {"plugin": "table", "file": path}}]},
+            "regions.0.chi.file",
+        ),
         ({"atmosphere": path}, "atmosphere"),
         ({"atmosphere": CELL["lines"]}, "atmosphere"),
         ({"chi": {"plugin": "table", "file": path}}, "chi.file"),
@@ -98,6 +110,28 @@ def test_a_request_cannot_name_a_path(server, tmp_path):
     for address in ("/../data/README.md", "/%2e%2e/data/README.md", "/api/jobs/../result"):
         server.ask("GET", address, status=404)
     server.ask("DELETE", "/api/uploads/upload:..", status=404)
+
+
+def test_no_request_makes_the_server_download(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as mock:
+        monkeypatch.setenv("MARFA_HITRAN_URL", f"http://127.0.0.1:{mock.getsockname()[1]}")
+        with Server(tmp_path) as server:
+            for lines in ("hitran.org", ["hitran.org"], {"plugin": "hitran", "path": "hitran.org"}):
+                assert "no such file" in server.spectrum(CELL | {"lines": lines}, 400)["error"]
+            run = CELL | {"lines": server.upload("hitran.org", LINE)["id"]}
+            assert server.spectrum(run)["line_count"] == 1
+            saved = server.ask("POST", "/api/config", {"run": run}).body
+            assert yaml.safe_load(saved)["lines"] == "./hitran.org"
+        assert select.select([mock], [], [], 0)[0] == []
+
+
+def test_every_key_is_offered_or_refused_and_none_that_is_offered_writes_or_loads(server, marfa):
+    declared = set(json.loads(marfa("schema").stdout)["properties"])
+    offered = {key["name"] for key in server.get("catalogue")["keys"]}
+    assert {"species", "path", "instrument", "continua", "line_mixing"} <= offered <= declared
+    assert {"outputs", "plugin_paths", "sweep", "memory_limit"} <= declared - offered
+    for name in declared - offered:
+        assert "unknown key" in server.spectrum(CELL | {name: "1"}, 400)["error"]
 
 
 def test_an_upload_finds_companions_only_in_its_own_archive(server, tmp_path):
@@ -192,7 +226,7 @@ def test_the_oldest_results_make_room_and_uploads_stay(tmp_path):
 
 def test_the_manual_states_every_limit_with_its_default(tmp_path):
     stated = re.findall(
-        r"^\| `(\w+)` \| (\d[\d,]*) \|", (ROOT / "docs/how-to/web.md").read_text(), re.M
+        r"^\| `(\w+)` \| (\d[\d,]*) \|", (ROOT / "docs/how-to/hosting.md").read_text(), re.M
     )
     with Server(tmp_path) as server:
         limits = server.get("catalogue")["limits"]

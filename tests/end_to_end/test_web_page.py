@@ -1,8 +1,10 @@
 """The page, in headless Chromium. MARFA_TEST_BROWSER names the program, if it is not `chromium`."""
 
+import json
 import os
 import re
 import shutil
+from urllib.parse import urlencode
 
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from inputs import par_record, write_par
 from results import read_text
-from web_server import HOSTILE_NAME, VENUS_CONFIG, Server
+from web_server import HOSTILE_NAME, VENUS, VENUS_CONFIG, Server
 
 OFFLINE = [
     "--disable-gpu",
@@ -53,7 +55,7 @@ def server(tmp_path):
 def page(browser):
     """Fails the test at a script error, a breach of the policy, or a request to another host."""
     faults = []
-    page = browser.new_page(viewport={"width": 1280, "height": 900})
+    page = browser.new_page(viewport={"width": 1366, "height": 768})
     page.set_default_timeout(60_000)
     page.add_init_script(KEEP_CHART)
     page.on("pageerror", lambda error: faults.append(error))
@@ -153,6 +155,164 @@ def test_a_first_visit_from_start_to_end(page, server, marfa):
     expect(newest).to_contain_text("cancelled")
 
 
+def enter(place, label, text):
+    box = place.get_by_label(label).first
+    box.fill(text)
+    box.press("Enter")
+
+
+def assert_downloads(page, marfa, config):
+    """The file, the saved settings and the linear plot all give the command line's spectrum."""
+    wavenumbers, (plotted,) = drawn(page)
+    page.locator("#format").select_option("text")
+    ours = read_text(download(page, "Calculate and download"))
+    marfa.run(config | {"outputs": {"path": "expected.txt", "levels": [1]}})
+    marfa.run(download(page, "Settings as YAML").read_text())
+    grid, values = read_text(marfa.folder / "expected.txt")
+    for result in (ours, read_text(marfa.folder / "spectra.txt")):
+        assert np.array_equal(result[0], grid) and np.array_equal(result[1], values)
+    points = np.searchsorted(grid, wavenumbers - 1e-6)
+    np.testing.assert_allclose(plotted, values[0, points], rtol=1e-6, atol=1e-30)
+    assert values.min() < 0.1 and values.max() > 0.9
+
+
+def test_a_co_cell_is_set_up_by_hand_and_its_download_is_the_command_lines(page, server, marfa):
+    page.goto(server.url)
+    drawn(page)
+    page.get_by_label("Molecule", exact=True).select_option("CO")
+    page.get_by_label("Cell: own p and T").check()
+    page.get_by_label("Quantity").select_option("transmittance")
+    for label, text in {
+        "Range from": "2100",
+        "Range to": "2200",
+        "Pressure": "500 hPa",
+        "Temperature": "296",
+        "Cell length": "20 cm",
+        "Mixing ratio": "1 %",
+        "Cut-off": "",
+    }.items():
+        enter(page.locator("#form"), label, text)
+    config = {"molecule": "CO", "lines": "co_2000-2300", "range": [2100, 2200], "path": "20 cm"}
+    config["conditions"] = {"pressure": "500 hPa", "temperature": 296, "mixing_ratio": 0.01}
+    config["quantity"] = "transmittance"
+    assert_downloads(page, marfa, config)
+    expect(page.locator("#warnings li")).to_have_count(0)
+
+    page.get_by_label("Instrument").select_option("gaussian")
+    enter(page.locator("[data-field=instrument]"), "Width", "0.1")
+    assert_downloads(page, marfa, config | {"instrument": {"plugin": "gaussian", "width": 0.1}})
+
+    # The list has this line as "R  7", with this intensity.
+    page.locator(".u-over").hover(
+        position={"x": page.evaluate("chart.valToPos(2172.8, 'x')"), "y": 50}
+    )
+    expect(page.locator("#line")).to_contain_text("CO R(7) at 2172.758825 cm⁻¹ · ¹²C¹⁶O")
+    expect(page.locator("#line")).to_contain_text("4.556×10⁻¹⁹")
+
+
+def test_earths_zenith_with_three_gases_downloads_as_on_the_command_line(page, server, marfa):
+    page.goto(server.url)
+    drawn(page)
+    page.get_by_label("Profile", exact=True).select_option("shipped:earth")
+    page.get_by_label("Quantity").select_option("transmittance")
+    page.get_by_label("χ-factor").select_option("none")
+    page.get_by_text("More settings").click()
+    for label, text in {"Step": "0.02", "Range from": "2040", "Cut-off": ""}.items():
+        enter(page.locator("#form"), label, text)
+    for _ in range(2):
+        page.get_by_role("button", name="Add a gas").click()
+    enter(page.get_by_role("group", name="Gas 2"), "Mixing ratio", "200 ppb")
+    expect(page.locator("#title")).to_have_text("Transmittance of CO₂ + CO + H₂O")
+    config = {"range": [2040, 2400], "step": 0.02, "atmosphere": "earth", "path": "vertical"}
+    config["species"] = [
+        {"molecule": "CO2", "lines": "co2_2380-2400"},
+        {"molecule": "CO", "lines": "co_2000-2300", "mixing_ratio": "200 ppb"},
+        {"molecule": "H2O", "lines": "h2o_2000-2100"},
+    ]
+    assert_downloads(page, marfa, config | {"quantity": "transmittance"})
+
+    page.get_by_role("group", name="Gas 3").get_by_text("and more").click()
+    enter(page.get_by_role("group", name="Gas 3"), "Cut-off", "-1")
+    expect(page.get_by_role("group", name="Gas 3").locator(".error")).to_contain_text("above 0")
+
+
+def assert_chi_and_plot_are_in_view(page):
+    page.get_by_label("χ-factor").scroll_into_view_if_needed()
+    for place in ("#chi", "#plot"):
+        expect(page.locator(place)).to_be_in_viewport(ratio=0.99)
+
+
+def test_the_plot_stays_in_view_back_undoes_and_a_difference_is_drawn(page, server, marfa):
+    page.goto(server.url)
+    first = drawn(page)[1]
+    page.get_by_role("button", name="Pin this curve").click()
+    assert_chi_and_plot_are_in_view(page)
+    page.get_by_label("χ-factor").select_option("perrin")
+    page.get_by_label("In %").check()
+    wavenumbers, (percent,) = drawn(page)
+    for chi in ("perrin", "tonkov"):
+        marfa.run(VENUS_CONFIG | {"chi": chi, "outputs": {"path": f"{chi}.txt", "levels": [26]}})
+    perrin, tonkov = (read_text(marfa.folder / name)[1][0] for name in ("perrin.txt", "tonkov.txt"))
+    points = np.rint((wavenumbers - 2380) * 2048).astype(int)
+    np.testing.assert_allclose(percent, 100 * (perrin / tonkov - 1)[points], atol=1e-3)
+    assert np.abs(percent).max() > 1
+
+    page.go_back()
+    expect(page.get_by_role("radio", name="Curves")).to_be_checked()
+    page.go_back()
+    expect(page.get_by_label("χ-factor")).to_have_value("tonkov")
+    page.go_back()
+    expect(page.locator("#legend li")).to_have_count(1)
+    assert np.array_equal(drawn(page)[1], first)
+    page.go_forward()
+    expect(page.locator("#legend li")).to_have_count(2)
+
+    # A drag is one change, however many levels it passes.
+    page.evaluate("""for (const level of [27, 28, 29]) {
+        document.getElementById("level").value = level;
+        document.getElementById("level").dispatchEvent(new Event("input"));
+    }""")
+    expect(page.locator("#level-value")).to_contain_text("29 of 76")
+    page.go_back()
+    expect(page.locator("#level-value")).to_contain_text("26 of 76")
+
+    page.set_viewport_size({"width": 390, "height": 780})
+    assert_chi_and_plot_are_in_view(page)
+
+
+def test_every_example_draws_and_a_first_version_address_keeps_its_meaning(page, server, marfa):
+    run = VENUS | {"conditions": {"pressure": "2", "temperature": "300", "mixing_ratio": "0.5"}}
+    del run["atmosphere"]
+    page.goto(f"{server.url}#{urlencode({'v': 1, 'level': 1, 'run': json.dumps(run)})}")
+    assert_draws(page, marfa, run | {"lines": VENUS_CONFIG["lines"]}, 1)
+    names = page.locator("#examples option").all_text_contents()[2:]
+    assert len(names) == 4
+    for name in names:
+        page.get_by_label("Examples").select_option(name)
+        assert np.ptp(drawn(page)[1]) > 0.01
+        expect(page.locator("#warnings li, #failure:not(:empty)")).to_have_count(0)
+
+
+def test_advice_names_the_forms_controls_and_can_be_followed(page, server):
+    rows = "z [km],p,T [K],CO2 [vmr]\n0,1000,290,0.9\n9,300,230,0.9\n"
+    profile = server.upload("mine.csv", rows, "atmosphere")["id"]
+    water = {"molecule": "H2O", "lines": "shipped:h2o_2000-2100", "range": [2050, 2051]}
+    for change, advice in (
+        (water | {"chi": "none", "broadening": "He"}, "upload a list that has the column, or give"),
+        ({"line_mixing": "ecs", "shape": "lorentz"}, "“Line mixing” needs “Line shape” = voigt"),
+        ({"step": 0.1, "resolving_power": 1e5}, "“Step” or “Resolving power”, not both"),
+        ({"atmosphere": profile}, "set “Pressure unit” under “Reading options”"),
+    ):
+        page.goto(f"{server.url}#{urlencode({'v': 1, 'run': json.dumps(VENUS | change)})}")
+        message = page.locator("#form .error")
+        expect(message).to_contain_text(advice)
+        expect(message).not_to_contain_text(re.compile(r"--|marfa |[{}]|the option"))
+    page.locator("#levels-place").get_by_text("Reading options", exact=True).click()
+    page.locator("#levels-place").get_by_label("Format").select_option("table")
+    enter(page, "Pressure unit", "hPa")
+    expect(page.locator("#level-value")).to_contain_text("0.987 atm")
+
+
 def tab_to(page, selector):
     for _ in range(80):
         if page.evaluate("(wanted) => document.activeElement.matches(wanted)", selector):
@@ -170,7 +330,7 @@ def test_the_keyboard_makes_a_view_that_its_address_restores(page, server):
         ("#plot", ["+", "+", "ArrowRight"]),
         ("#level", ["ArrowRight"]),
         ("#pin", ["Enter"]),
-        ("[name=gas]", ["ArrowRight"]),
+        ("[name=source]", ["ArrowRight"]),
         ("#temperature-slider", ["PageUp"]),
     ):
         tab_to(page, selector)

@@ -4,6 +4,7 @@
 #include "plan.hpp"
 #include "queue.hpp"
 #include "refusal.hpp"
+#include "yaml_writer.hpp"
 
 #include <marfa/config.hpp>
 
@@ -88,6 +89,7 @@ public:
         static const std::map<std::string, Handler> routes = {
             {"GET /catalogue", &Api::catalogue},
             {"POST /spectrum", &Api::spectrum},
+            {"POST /line", &Api::line},
             {"POST /plot", &Api::plot},
             {"POST /config", &Api::config},
             {"POST /uploads", &Api::add_upload},
@@ -111,6 +113,7 @@ private:
         Json body;
         body["api_version"] = api_version;
         body["marfa_version"] = version();
+        body["keys"] = catalogue_.keys();
         body["plugins"] = catalogue_.plugins();
         for (const OfferedFile& file : catalogue_.files()) {
             body["files"].push_back(file.describe());
@@ -126,14 +129,36 @@ private:
         return {to_text(body)};
     }
 
+    /// A run at a level, or its difference from another.
     Json plan_curve(const Json& curve) {
         Json plan = plan_run(curve, nullptr, catalogue_, limits_);
-        plan["level"] = whole_number(curve, "level", 1, 1'000'000);
+        plan["level"] = curve.value("level", Json()) == "highest"
+                            ? curve["level"]
+                            : Json(whole_number(curve, "level", 1, 1'000'000));
+        if (curve.contains("reference")) {
+            allow_keys(curve["reference"], {"run", "level"}, "reference");
+            plan["reference"] = plan_curve(curve["reference"]);
+            plan["is_relative"] = choice(curve, "difference", "absolute", "relative") == "relative";
+        } else if (curve.contains("difference")) {
+            throw Refusal(400, "'difference' needs a 'reference'", "difference");
+        }
         return plan;
     }
 
+    Response line(const Request& request, const std::string&) {
+        const Json body = read_json(request, {"run", "level", "view"});
+        Json task = plan_curve(body);
+        task["do"] = "line";
+        task["view"] = view_of(body);
+        if (task["view"].is_null()) {
+            throw Refusal(400, "'view' is missing", "view");
+        }
+        return {workers_.ask(to_text(task), limits_.live_seconds)};
+    }
+
     Response spectrum(const Request& request, const std::string&) {
-        const Json body = read_json(request, {"run", "level", "view", "columns"});
+        const Json body =
+            read_json(request, {"run", "level", "reference", "difference", "view", "columns"});
         Json task = plan_curve(body);
         task["do"] = "spectrum";
         task["view"] = view_of(body);
@@ -154,7 +179,7 @@ private:
         task["scale"] = choice(body, "scale", "log", "linear");
         task["view"] = view_of(body);
         for (const Json& curve : curves) {
-            allow_keys(curve, {"run", "level"}, "curves");
+            allow_keys(curve, {"run", "level", "reference", "difference"}, "curves");
             task["curves"].push_back(plan_curve(curve));
         }
         return {.body = workers_.ask(to_text(task), limits_.live_seconds),
@@ -233,7 +258,8 @@ private:
         if (const double values = size["values"]; values > limits_.job_values) {
             throw Refusal(422,
                           fmt::format("this is {:.3g} values, and a job's limit is {:g}: take "
-                                      "fewer levels or points, or run the YAML yourself",
+                                      "fewer levels or points, or download the settings and run "
+                                      "them on your own computer",
                                       values, limits_.job_values),
                           "levels");
         }

@@ -1,4 +1,4 @@
-// The JSON API that docs/how-to/web.md describes.
+// The JSON API that docs/reference/web_api.md describes.
 #pragma once
 
 #include "settings.hpp"

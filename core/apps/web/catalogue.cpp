@@ -4,7 +4,6 @@
 
 #include <marfa/abi/isotopologues.h>
 #include <marfa/line_files.hpp>
-#include <marfa/plugins.hpp>
 
 #include <fmt/format.h>
 
@@ -29,72 +28,7 @@ std::set<fs::path> entries_of(const std::string& folder) {
     return paths;
 }
 
-const char* or_empty(const char* text) {
-    return text != nullptr ? text : "";
-}
-
-Json describe_options(std::span<const marfa_option> options) {
-    constexpr const char* types[] = {"boolean", "integer", "number", "text", "file", "record"};
-    Json list = Json::array();
-    for (const marfa_option& option : options) {
-        Json& item = list.emplace_back();
-        item["name"] = option.name;
-        item["type"] = types[option.type - MARFA_TYPE_BOOLEAN];
-        item["list"] = (option.flags & MARFA_OPTION_LIST) != 0;
-        item["required"] = (option.flags & MARFA_OPTION_REQUIRED) != 0;
-        item["unit"] = or_empty(option.unit);
-        item["default"] = or_empty(option.default_value);
-        item["help"] = or_empty(option.help);
-        item["fields"] = describe_options({option.fields, option.field_count});
-        item["choices"] = Json::array();
-        for (std::size_t i = 0; option.choices != nullptr && option.choices[i] != nullptr; ++i) {
-            item["choices"].push_back(option.choices[i]);
-        }
-    }
-    return list;
-}
-
-Json describe_plugin(const marfa_plugin& plugin) {
-    Json item;
-    item["kind"] = plugin.kind;
-    item["name"] = plugin.name;
-    item["summary"] = or_empty(plugin.summary);
-    item["reference"] = or_empty(plugin.reference);
-    item["options"] = describe_options({plugin.options, plugin.option_count});
-    item["molecules"] = Json::array();
-    for (const int molecule : std::span(plugin.molecules, plugin.molecule_count)) {
-        item["molecules"].push_back(molecule_formula(molecule));
-    }
-    return item;
-}
-
-/// What the kernel does when a key names no plugin.
-Json describe_built_in(const char* kind, const char* name, const char* summary) {
-    marfa_plugin plugin{};
-    plugin.kind = kind;
-    plugin.name = name;
-    plugin.summary = summary;
-    return describe_plugin(plugin);
-}
-
 }  // namespace
-
-Json describe_plugins() {
-    Json list = Json::array();
-    list.push_back(describe_built_in("chi", "none", "The line shape's own wings"));
-    list.push_back(describe_built_in("broadening", "air", "By air and by the gas itself"));
-    const auto warn = [](Severity severity, std::string_view message) {
-        if (severity == Severity::warning) {
-            fmt::print(stderr, "warning: {}\n", message);
-        }
-    };
-    for (const InstalledPlugin& plugin : installed_plugins(warn)) {
-        if (std::ranges::count(plugin_keys, std::string_view(plugin.descriptor->kind)) != 0) {
-            list.push_back(describe_plugin(*plugin.descriptor));
-        }
-    }
-    return list;
-}
 
 Json describe_lines(const std::string& path) {
     Json list = Json::array();
@@ -122,7 +56,7 @@ Json OfferedFile::describe() const {
 }
 
 Catalogue::Catalogue(const Settings& settings, Store& store, WorkerPool& workers)
-    : store_(store), plugins_(Json::parse(workers.ask(R"({"do": "plugins"})", start_up_seconds))) {
+    : store_(store), declared_(Json::parse(workers.ask(R"({"do": "declare"})", start_up_seconds))) {
     const auto add_lines = [&](const std::string& id, const fs::path& path) {
         if (std::ranges::count(lasting_, id, &OfferedFile::id) != 0) {
             throw BadInput(fmt::format("two databases are named {}", path.filename().native()));

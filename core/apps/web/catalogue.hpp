@@ -23,22 +23,17 @@ public:
     /// Has workers list the plugins and look through the shipped and the operator's line lists.
     Catalogue(const Settings& settings, Store& store, WorkerPool& workers);
 
-    /// As the worker describes them.
-    [[nodiscard]] const Json& plugins() const { return plugins_; }
+    /// As declarations() gives them.
+    [[nodiscard]] const Json& keys() const { return declared_["keys"]; }
+    [[nodiscard]] const Json& plugins() const { return declared_["plugins"]; }
     [[nodiscard]] std::vector<OfferedFile> files() const;
     [[nodiscard]] OfferedFile offer(const Upload& upload) const;
 
 private:
     Store& store_;
-    Json plugins_;
+    Json declared_;
     std::vector<OfferedFile> lasting_;
 };
-
-/// The keys of a run that choose a plugin of the kind of the same name.
-constexpr const char* plugin_keys[] = {"shape", "chi", "broadening", "intensity", "tips"};
-
-/// For a worker: the installed plugins of those kinds, with their declared options.
-Json describe_plugins();
 
 /// For a worker: each molecule in a line list, with the number and the span of its lines.
 Json describe_lines(const std::string& path);

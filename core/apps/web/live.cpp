@@ -2,15 +2,17 @@
 
 #include "refusal.hpp"
 
+#include <marfa/sdk/lines.hpp>
+#include <marfa/strongest_line.hpp>
+
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <sstream>
 
 namespace marfa::web {
 namespace {
 
-constexpr std::size_t kept_lists = 4;
+constexpr std::size_t kept_lists = 8;
 constexpr std::size_t kept_spectra = 16;
 constexpr std::uint64_t kept_points = 50'000'000;
 
@@ -28,96 +30,105 @@ auto& remembered(List& recent, std::size_t most, const std::string& key, const M
     return recent.front().second;
 }
 
-/// The configuration with only the keys that choose lines, each still on its own line number.
-std::string line_keys(const std::string& yaml) {
-    std::string kept;
-    std::istringstream rows(yaml);
-    for (std::string row; std::getline(rows, row);) {
-        const std::string key = row.substr(0, row.find(':'));
-        const bool is_kept =
-            key == "molecule" || key == "lines" || key == "range" || key == "cutoff";
-        kept += is_kept ? row + '\n' : "\n";
+/// Adds the rotational quantum numbers of a line, if its list has them.
+void add_labels(Json& item, const ListedLine& line, const LoadedLines& loaded) {
+    const std::vector<std::string> labels = {"j_upper", "j_lower"};
+    const auto all = loaded.columns(labels);
+    for (std::size_t i = 0; i < all->count; ++i) {
+        if (all->wavenumber[i] == line.wavenumber && all->isotopologue[i] == line.isotopologue &&
+            all->lower_state_energy[i] == line.lower_state_energy &&
+            all->intensity[i] == line.intensity) {
+            for (const std::string& label : labels) {
+                const double* column = sdk::find_column(*all, label.c_str());
+                item[label] = column != nullptr ? column[i] : NAN;
+            }
+        }
     }
-    return kept.substr(0, kept.find_last_not_of('\n') + 2);
 }
 
 }  // namespace
 
-Log collect_warnings(std::vector<std::string>& warnings) {
-    return [&warnings](Severity severity, std::string_view message) {
-        if (severity == Severity::warning && warnings.size() < 50 &&
-            std::ranges::count(warnings, message) == 0) {
-            warnings.emplace_back(message);
-        }
-    };
-}
-
-Spectrum::Spectrum(const Config& config, RunOptions options, double point_limit) {
-    options.log = collect_warnings(warnings);
-    Run run(config, std::move(options));
-    summary = run.summary();
-    if (static_cast<double>(summary.point_count) > point_limit + 1) {
-        throw Refusal(422, fmt::format("the limit is {:g} points", point_limit), "range");
-    }
-    values_.resize(summary.point_count);
-    run.compute(values_);
-    const marfa_level& level = summary.levels.at(0);
-    description_.molecule = summary.molecule;
-    description_.quantity = summary.quantity;
-    description_.unit = summary.unit;
-    description_.point_count = summary.point_count;
-    description_.levels = {{summary.level_numbers.at(0), level.height, level.pressure,
-                            level.temperature, level.mixing_ratio}};
-}
-
-void Spectrum::load_wavenumbers(std::uint64_t first, std::span<double> wavenumbers) const {
-    for (double& wavenumber : wavenumbers) {
-        wavenumber = summary.start + static_cast<double>(first++) * summary.step;
-    }
-}
-
-void Spectrum::load(std::size_t /*level*/, std::uint64_t first, std::span<float> values) const {
-    std::copy_n(values_.data() + first, values.size(), values.data());
-}
-
-Live::Prepared Live::prepare(const std::string& yaml) {
-    const std::string choice = line_keys(yaml);
-    const Lines& loaded = remembered(lines_, kept_lists, choice, [&] {
+const Live::Lines& Live::load(const std::string& yaml) {
+    return remembered(lines_, kept_lists, yaml, [&] {
         // The lines keep their log, so it must own what it writes to.
         const auto warnings = std::make_shared<std::vector<std::string>>();
         const Log log = [warnings](Severity severity, std::string_view message) {
             collect_warnings (*warnings)(severity, message);
         };
         return Lines{
-            LoadedLines::from_config(Config::from_text(choice, config_name, "."), {.log = log}),
+            LoadedLines::from_config(Config::from_text(yaml, config_name, "."), {.log = log}),
             *warnings};
     });
-    return {Config::from_text(yaml, config_name, ".")
-                .with(fmt::format("lines=\"{}\"", loaded.lines.reference())),
-            {.in_memory = true, .lines = {loaded.lines}, .session = session_},
-            loaded.warnings};
 }
 
-const std::vector<marfa_level>& Live::levels(const std::string& yaml) {
-    return remembered(levels_, kept_spectra, yaml, [&] {
-        const Prepared prepared = prepare(yaml);
-        return Run(prepared.config, prepared.options).summary().levels;
+/// Does `action` on lines that are kept in memory. They do not serve a run that reaches beyond its
+/// range and cut-off, as one with an instrument or line mixing does. So a run that is refused is
+/// tried again on the files themselves, which also gives a real fault its proper message.
+template <class Action>
+auto Live::with_lines(const Json& plan, const Action& action) {
+    const Prepared plain{
+        Config::from_text(plan["yaml"], config_name, "."), {.in_memory = true}, {}};
+    try {
+        Prepared quick = plain;
+        quick.options.session = session_;
+        for (const Json& gas : plan["gases"]) {
+            if (const std::string yaml = gas["yaml"]; !yaml.empty()) {
+                const Lines& loaded = load(yaml);
+                quick.config = quick.config.with(fmt::format(
+                    "{}=\"{}\"", gas["key"].get<std::string>(), loaded.lines.reference()));
+                quick.options.lines.push_back(loaded.lines);
+                std::ranges::copy(loaded.warnings, std::back_inserter(quick.warnings));
+            }
+        }
+        return action(quick);
+    } catch (const BadInput&) {
+        return action(plain);
+    }
+}
+
+const std::vector<marfa_level>& Live::levels(const Json& plan) {
+    return remembered(levels_, kept_spectra, plan["yaml"], [&] {
+        return with_lines(plan, [](const Prepared& run) {
+            const RunSummary summary = Run(run.config, run.options).summary();
+            if (summary.quantity != "transit_depth") {
+                return summary.levels;
+            }
+            // A transit has only its lowest level, unless others are asked for.
+            return Run(run.config.with("quantity=optical_depth")
+                           .with("path=limb")
+                           .with("star_radius=null"),
+                       run.options)
+                .summary()
+                .levels;
+        });
     });
 }
 
-std::shared_ptr<Spectrum> Live::spectrum(const std::string& yaml, std::uint32_t level,
-                                         double point_limit) {
-    if (const std::size_t count = levels(yaml).size(); level > count) {
-        throw Refusal(400, fmt::format("the last level is {}", count), "level");
+std::uint32_t Live::level_of(const Json& plan) {
+    const std::vector<marfa_level>& all = levels(plan);
+    if (plan["level"] == "highest") {
+        return static_cast<std::uint32_t>(std::ranges::max_element(all, {}, &marfa_level::height) -
+                                          all.begin() + 1);
     }
-    auto spectrum = remembered(spectra_, kept_spectra, fmt::format("{} {}", level, yaml), [&] {
-        Prepared prepared = prepare(yaml);
-        prepared.options.levels = {level};
-        auto made = std::make_shared<Spectrum>(prepared.config, prepared.options, point_limit);
-        for (const std::string& warning : prepared.warnings) {
-            collect_warnings(made->warnings)(Severity::warning, warning);
-        }
-        return made;
+    if (plan["level"] > all.size()) {
+        throw Refusal(400, fmt::format("the last level is {}", all.size()), "level");
+    }
+    return plan["level"];
+}
+
+std::shared_ptr<Spectrum> Live::spectrum(const Json& plan) {
+    const std::uint32_t level = level_of(plan);
+    const std::string key = fmt::format("{} {}", level, plan["yaml"].get<std::string>());
+    auto spectrum = remembered(spectra_, kept_spectra, key, [&] {
+        return with_lines(plan, [&](Prepared run) {
+            run.options.levels = {level};
+            auto made = std::make_shared<Spectrum>(run.config, run.options,
+                                                   plan["point_limit"].get<double>());
+            for (const std::string& warning : run.warnings) {
+                collect_warnings(made->warnings)(Severity::warning, warning);
+            }
+            return made;
+        });
     });
     std::uint64_t points = 0;
     spectra_.remove_if([&](const auto& kept) {
@@ -125,6 +136,25 @@ std::shared_ptr<Spectrum> Live::spectrum(const std::string& yaml, std::uint32_t 
         return points > kept_points && kept.second != spectrum;
     });
     return spectrum;
+}
+
+Json Live::strongest_line(const Json& plan, double from, double to) {
+    const std::uint32_t level = level_of(plan);
+    const std::optional<ListedLine> line = with_lines(plan, [&](Prepared run) {
+        run.options.levels = {level};
+        return marfa::strongest_line(run.config, run.options, from, to);
+    });
+    Json item;
+    if (line) {
+        item["molecule"] = line->molecule;
+        item["isotopologue"] = line->isotopologue_name;
+        item["wavenumber"] = line->wavenumber;
+        item["intensity"] = line->intensity;
+        item["lower_state_energy"] = line->lower_state_energy;
+        item["j_upper"] = item["j_lower"] = nullptr;
+        add_labels(item, *line, load(plan["gases"][line->gas]["yaml"]).lines);
+    }
+    return item;
 }
 
 }  // namespace marfa::web

@@ -1,8 +1,8 @@
 // In a worker: single spectra, with all that makes the next one quick.
 #pragma once
 
-#include <marfa/results.hpp>
-#include <marfa/run.hpp>
+#include "json.hpp"
+#include "spectrum.hpp"
 
 #include <list>
 
@@ -11,37 +11,16 @@ namespace marfa::web {
 /// Stands for the configuration's file in messages.
 constexpr char config_name[] = "<request>";
 
-/// Appends each new warning to `warnings`, which must outlive it.
-Log collect_warnings(std::vector<std::string>& warnings);
-
-/// One level, at full resolution.
-class Spectrum : public results::Result {
-public:
-    Spectrum(const Config& config, RunOptions options, double point_limit);
-
-    RunSummary summary;
-    std::vector<std::string> warnings;
-
-    /// Those of the run, so that a plot's legend can tell curves apart.
-    void set_settings(std::vector<std::pair<std::string, std::string>> settings) {
-        description_.settings = std::move(settings);
-    }
-
-private:
-    void load_wavenumbers(std::uint64_t first, std::span<double> wavenumbers) const override;
-    void load(std::size_t level, std::uint64_t first, std::span<float> values) const override;
-
-    std::vector<float> values_;
-};
-
+/// A `plan` is from plan_run(), and has a `level`: a number from 1, or "highest".
 class Live {
 public:
     /// Every level of a run. Valid until the next call.
-    const std::vector<marfa_level>& levels(const std::string& yaml);
+    const std::vector<marfa_level>& levels(const Json& plan);
 
-    /// `level` counts from 1.
-    std::shared_ptr<Spectrum> spectrum(const std::string& yaml, std::uint32_t level,
-                                       double point_limit);
+    std::shared_ptr<Spectrum> spectrum(const Json& plan);
+
+    /// As the API gives it, or null. `from` and `to` are in cm-1.
+    Json strongest_line(const Json& plan, double from, double to);
 
 private:
     template <class Value>
@@ -58,7 +37,11 @@ private:
         std::vector<std::string> warnings;
     };
 
-    Prepared prepare(const std::string& yaml);
+    const Lines& load(const std::string& yaml);
+    std::uint32_t level_of(const Json& plan);
+
+    template <class Action>
+    auto with_lines(const Json& plan, const Action& action);
 
     Session session_;
     Recent<Lines> lines_;

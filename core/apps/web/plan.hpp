@@ -1,5 +1,4 @@
-// From a request's fields to a configuration. Only what is checked here gets into one: its keys
-// come from this program and the plugins' declarations, and its paths from the catalogue.
+// From a request to the task that a worker is given.
 #pragma once
 
 #include "catalogue.hpp"
@@ -17,11 +16,13 @@ struct Format {
 /// The one that a job's request names.
 const Format& format_of(const Json& request);
 
-/// Refuses unless `value` is an object with no other keys than these.
-void allow_keys(const Json& value, const std::vector<std::string>& keys, const std::string& field);
-
-/// What a worker needs for `request["run"]`: its `yaml`, the `fields` behind each line of that, the
-/// `files` in it, and `unpack_limit` if any is an upload. A `format` adds the output.
+/// What a worker needs for `request["run"]`. A `format` adds the output.
+///   yaml          the configuration
+///   fields        the request's field behind each of its lines
+///   files         the path, name and field of each file in it
+///   gases         for each, the `key` of its lines, and the `yaml` that loads them, if it has any
+///   settings      in words, by key, for a legend
+///   point_limit   and `unpack_limit`, if any file is an upload
 Json plan_run(const Json& request, const Format* format, const Catalogue& catalogue,
               const Limits& limits);
 

@@ -1,6 +1,8 @@
 #include "tasks.hpp"
 
 #include "catalogue.hpp"
+#include "declarations.hpp"
+#include "legend.hpp"
 #include "live.hpp"
 #include "refusal.hpp"
 #include "zip.hpp"
@@ -12,7 +14,6 @@
 #include <sys/resource.h>
 
 #include <filesystem>
-#include <sstream>
 
 namespace marfa::web {
 namespace {
@@ -48,9 +49,13 @@ Json without_paths(const std::vector<std::string>& messages, const Json& plan) {
 /// Finds the field at fault from the line of the configuration, or the file, that is named.
 Refusal explain(std::string message, const Json& plan) {
     std::string field;
-    for (const char* kind : plugin_keys) {
-        if (message.find(fmt::format("reported by {} '", kind)) != std::string::npos) {
-            field = kind;
+    for (const Json& each : plan.value("fields", Json::array())) {
+        const std::string own = each;
+        const std::string key = own.substr(own.rfind('.') + 1);
+        if (message.find(fmt::format("reported by {} '", key == "continua" ? "continuum" : key)) !=
+            std::string::npos) {
+            // Where several gases have such a plugin, the message does not tell which.
+            field = field.empty() || field == own ? own : "species";
         }
     }
     for (const Json& file : plan.value("files", Json::array())) {
@@ -97,50 +102,6 @@ private:
     std::optional<std::string> cache_;
 };
 
-using Choices = std::map<std::string, std::string>;
-
-/// A plan's settings in words, by key, with defaults. Range, pressure and temperature are left out.
-Choices choices_of(const Json& plan) {
-    Choices found;
-    std::istringstream rows(without_paths(plan["yaml"].get<std::string>(), plan));
-    std::string key;
-    for (std::string row; std::getline(rows, row);) {
-        std::erase(row, '"');
-        const std::size_t start = row.find_first_not_of(' ');
-        if (start == 0 || row.starts_with("  mixing_ratio:") || row.starts_with("  plugin:")) {
-            key = row.starts_with("  plugin:") ? key : row.substr(start, row.find(':') - start);
-            found[key] = row.substr(std::min(row.find(':') + 2, row.size()));
-        } else {
-            std::erase(row, ':');
-            std::string& text = found[key];
-            const bool has_options = text.ends_with(')');
-            text.resize(text.size() - (has_options ? 1 : 0));
-            text += (has_options ? ", " : " (") + row.substr(start) + ')';
-        }
-    }
-    for (const ConfigKey& known : config_keys()) {
-        if (!known.default_value.empty()) {
-            found.emplace(known.name, known.default_value);
-        }
-    }
-    found.erase("range");
-    found.erase("conditions");
-    return found;
-}
-
-/// The settings in which a curve differs from any other.
-std::string legend_name(const Choices& own, const std::vector<Choices>& all) {
-    std::string name;
-    for (const auto& choice : own) {
-        if (std::ranges::any_of(all, [&](const Choices& other) {
-                return std::ranges::count(other, choice) == 0;
-            })) {
-            name += fmt::format("{}{} {}", name.empty() ? "" : ", ", choice.first, choice.second);
-        }
-    }
-    return name;
-}
-
 results::Range view_of(const Json& task) {
     const Json& view = task["view"];
     return view.is_null() ? results::Range{} : results::Range{view[0], view[1]};
@@ -180,21 +141,36 @@ private:
 
     std::string dispatch(const Json& task) {
         const std::string action = task["do"];
-        return action == "plugins"    ? to_text(describe_plugins())
+        return action == "declare"    ? to_text(declarations())
                : action == "inspect"  ? to_text(describe_lines(task["path"]))
                : action == "spectrum" ? spectrum(task)
+               : action == "line"     ? line(task)
                : action == "plot"     ? plot(task)
                : action == "check"    ? check(task)
                                       : job(task);
     }
 
+    std::shared_ptr<Spectrum> curve_of(const Json& plan) {
+        const auto own = with_plan(plan, [&] { return live_.spectrum(plan); });
+        if (!plan.contains("reference")) {
+            return own;
+        }
+        return std::make_shared<Spectrum>(*own, *curve_of(plan["reference"]),
+                                          plan["is_relative"].get<bool>());
+    }
+
     std::string spectrum(const Json& task) {
-        const auto whole = live_.spectrum(task["yaml"], task["level"], task["point_limit"]);
+        const std::size_t level_count = live_.levels(task).size();
+        const auto whole = curve_of(task);
         const RunSummary& summary = whole->summary;
+        const std::uint64_t last = summary.point_count - 1;
+        const bool is_even = summary.wavenumbers.empty();
         // A point beyond each edge lets the curve reach it.
+        const double margin =
+            is_even ? summary.step : summary.end - whole->wavenumber(last > 0 ? last - 1 : 0);
         const results::Range view = view_of(task);
-        const results::Range shown{std::max(view.from - summary.step, summary.start),
-                                   std::min(view.to + summary.step, summary.end)};
+        const results::Range shown{std::max(view.from - margin, summary.start),
+                                   std::min(view.to + margin, summary.end)};
         results::Thinned thinned;
         std::uint64_t in_view = 0;
         if (shown.from <= shown.to) {
@@ -207,12 +183,14 @@ private:
         body["quantity"] = summary.quantity;
         body["unit"] = summary.unit;
         body["range"] = Json::array({summary.start, summary.end});
-        body["step"] = summary.step;
+        body["step"] = is_even ? summary.step : whole->wavenumber(last > 0 ? 1 : 0) - summary.start;
+        body["path"] = summary.light_path;
+        body["instrument"] = summary.instrument;
         body["line_count"] = summary.line_count;
         body["point_count"] = summary.point_count;
         body["points_in_view"] = in_view;
         body["warnings"] = without_paths(whole->warnings, task);
-        body["level_count"] = live_.levels(task["yaml"]).size();
+        body["level_count"] = level_count;
         Json& level = body["level"];
         level["number"] = summary.level_numbers[0];
         level["height"] = summary.levels[0].height;
@@ -225,24 +203,36 @@ private:
                            to_text(body).substr(1));
     }
 
+    std::string line(const Json& task) {
+        Json body;
+        body["line"] = live_.strongest_line(task, task["view"][0], task["view"][1]);
+        return to_text(body);
+    }
+
     std::string plot(const Json& task) {
         using Options = results::PlotOptions;
         std::vector<std::shared_ptr<Spectrum>> spectra;
         std::vector<results::Curve> curves;
         std::vector<Choices> choices;
+        std::vector<const Json*> references;
         const results::Range view = view_of(task);
         for (const Json& plan : task["curves"]) {
-            const auto whole = with_plan(plan, [&] {
-                return live_.spectrum(plan["yaml"], plan["level"], plan["point_limit"]);
-            });
+            const auto whole = curve_of(plan);
             if (whole->summary.end >= view.from && whole->summary.start <= view.to) {
-                const Choices& own = choices.emplace_back(choices_of(plan));
+                Choices own = plan["settings"];
+                own["path"] = whole->summary.light_path;
+                own["instrument"] = whole->summary.instrument;
                 whole->set_settings({own.begin(), own.end()});
                 curves.push_back({spectra.emplace_back(whole).get()});
+                choices.push_back(plan["settings"]);
+                references.push_back(plan.contains("reference") ? &plan["reference"] : nullptr);
             }
         }
         for (std::size_t i = 0; i < curves.size(); ++i) {
-            curves[i].name = legend_name(choices[i], choices);
+            curves[i].name = references[i] == nullptr
+                                 ? legend_name(choices[i], choices)
+                                 : reference_name((*references[i])["settings"], choices[i],
+                                                  spectra[i]->reference_level);
         }
         if (curves.empty()) {
             throw Refusal(400, "no curve has a point in this view", "view");

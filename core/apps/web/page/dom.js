@@ -1,5 +1,7 @@
 // Building the page. Text only ever goes in as text nodes, never as markup.
 
+import { followable } from "./advice.js";
+
 /**
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
@@ -53,17 +55,34 @@ export function fill(select, choices, chosen) {
  */
 export function field(path, label, unit, control, ...content) {
   control.id = path;
-  const note = unit ? [" ", make("span", { className: "unit" }, unit)] : [];
-  const title = make("label", { htmlFor: path }, label, ...note);
+  const title = make("label", { htmlFor: path }, ...captioned(label, unit));
   const element = make("div", { className: "field" }, title, ...content);
   element.dataset.field = path;
   return element;
 }
 
+/**
+ * The same for several controls.
+ * @param {string} path @param {string} label @param {string} unit @param {Node[]} content
+ */
+export function group(path, label, unit, ...content) {
+  const title = make("legend", {}, ...captioned(label, unit));
+  const element = make("fieldset", { className: "field" }, title, ...content);
+  element.dataset.field = path;
+  return element;
+}
+
+/** @param {string} label @param {string} unit */
+const captioned = (label, unit) =>
+  unit ? [label, " ", make("span", { className: "unit" }, unit)] : [label];
+
+/** Tells the form of a change that no control reports by itself. @param {Element} element */
+export const changed = (element) => element.dispatchEvent(new Event("change", { bubbles: true }));
+
 /** @param {unknown} error */
 export function messageOf(error) {
   const text = error instanceof Error ? error.message : String(error);
-  return text.replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
+  return followable(text).replace(/^[a-z](?=[a-z]* )/, (first) => first.toUpperCase());
 }
 
 /** @param {Element} within */
@@ -75,13 +94,17 @@ export function clearErrors(within) {
   }
 }
 
+let lastError = "";
+
 /**
  * Shows a message beside the field, or the nearest that holds it. Returns whether there is one.
  * @param {string} path @param {unknown} error
  */
 export function showError(path, error) {
-  const place = [...document.querySelectorAll("[data-field]")].findLast((element) =>
-    `${path}.`.startsWith(`${element.getAttribute("data-field")}.`),
+  const place = [...document.querySelectorAll("[data-field]")].findLast(
+    (element) =>
+      `${path}.`.startsWith(`${element.getAttribute("data-field")}.`) &&
+      !element.closest("[hidden]"),
   );
   if (!place) return false;
   clearErrors(place);
@@ -99,7 +122,16 @@ export function showError(path, error) {
     control.setAttribute("aria-invalid", "true");
     control.setAttribute("aria-describedby", id);
   }
-  place.closest("details")?.setAttribute("open", "");
+  for (
+    let fold = place.closest("details");
+    fold;
+    fold = fold.parentElement?.closest("details") ?? null
+  ) {
+    fold.open = true;
+  }
+  // Only once, so that other settings can be changed while the fault stands.
+  if (lastError !== id + message.textContent) message.scrollIntoView({ block: "nearest" });
+  lastError = id + message.textContent;
   return true;
 }
 

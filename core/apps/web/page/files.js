@@ -1,20 +1,23 @@
 // Choosing, uploading and removing files.
 
+import { followable } from "./advice.js";
 import { remove, upload } from "./api.js";
-import { button, clearErrors, field, fill, make, notify, showError } from "./dom.js";
+import { button, changed, clearErrors, field, fill, make, notify, showError } from "./dom.js";
 
-/** @import { Catalogue, OfferedFile } from "./types.js" */
+/** @import { OfferedFile, Scope } from "./types.js" */
 
 /** @type {Record<string, string>} */
 const ORIGINS = { shipped: "Shipped with marfa", database: "On this server", upload: "Uploaded" };
 
 /**
  * Its select fires "change" after an upload or a removal too.
- * @param {Catalogue} catalogue which gains and loses the uploads
- * @param {{path: string, label: string, kind: string, help?: string,
- *          suits?: (file: OfferedFile) => boolean}} about
+ * @param {Scope} scope whose catalogue gains and loses the uploads
+ * @param {{path: string, label: string, kind: string, help: string, blank: string}} about
+ *   `blank` says what no file means, if there may be none
  */
-export function fileChooser(catalogue, { path, label, kind, help = "", suits = () => true }) {
+export function fileChooser({ catalogue, molecule }, { path, label, kind, help, blank }) {
+  /** @param {OfferedFile} file */
+  const suits = (file) => kind !== "lines" || file.molecules.some((m) => m.formula === molecule);
   const select = make("select");
   const picker = make("input", { type: "file", hidden: true });
   const hint = make("p", { className: "hint" }, help);
@@ -24,12 +27,16 @@ export function fileChooser(catalogue, { path, label, kind, help = "", suits = (
   const row = make("div", { className: "row" }, select, add, picker);
   const element = field(path, label, "", select, row, hint, drop);
   const offered = () => catalogue.files.filter((file) => file.kind === kind && suits(file));
+  let listed = "";
 
   /** @param {string} chosen */
   function choose(chosen) {
     const files = catalogue.files.filter((file) => offered().includes(file) || file.id === chosen);
     const choices = files.map((file) => [file.id, file.name]);
-    fill(select, chosen === "" ? [["", "Choose or upload a file"], ...choices] : choices, chosen);
+    if (kind === "lines") choices.unshift(["none", "No lines"]);
+    if (blank || chosen === "") choices.unshift(["", blank || "Choose or upload a file"]);
+    fill(select, choices, chosen);
+    listed = catalogue.files.map(({ id }) => id).join();
     for (const [origin, label] of Object.entries(ORIGINS)) {
       const options = [...select.options].filter(({ value }) => value.startsWith(`${origin}:`));
       if (options.length > 0) select.append(make("optgroup", { label }, ...options));
@@ -41,7 +48,7 @@ export function fileChooser(catalogue, { path, label, kind, help = "", suits = (
   /** @param {string} chosen */
   function change(chosen) {
     choose(chosen);
-    select.dispatchEvent(new Event("change", { bubbles: true }));
+    changed(select);
   }
 
   async function removeChosen() {
@@ -57,6 +64,10 @@ export function fileChooser(catalogue, { path, label, kind, help = "", suits = (
     }
   }
 
+  // Another chooser may have had an upload since.
+  select.onfocus = () => {
+    if (listed !== catalogue.files.map(({ id }) => id).join()) choose(select.value);
+  };
   select.onchange = () => {
     drop.hidden = !select.value.startsWith("upload:");
   };
@@ -75,10 +86,10 @@ export function fileChooser(catalogue, { path, label, kind, help = "", suits = (
       change(added.id);
       notify(`Uploaded ${added.name}`);
     } catch (error) {
-      showError(path, error);
+      showError(path, followable(error instanceof Error ? error.message : String(error), true));
     }
     add.textContent = "Upload";
     picker.value = "";
   };
-  return { element, select, hint, choose, offered, read: () => select.value || undefined };
+  return { element, select, choose, read: () => select.value || undefined };
 }

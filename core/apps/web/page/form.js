@@ -1,164 +1,150 @@
-// The form of parameters, to and from a run.
+// The form, to and from a run. Every key that the server offers gets a control. This file only
+// says which come first.
 
-import { byId, fill, input, radios } from "./dom.js";
-import { fileChooser } from "./files.js";
-import { pluginChooser } from "./plugins.js";
+import { asRecord, controlsFor } from "./controls.js";
+import { byId, field, fill, input, make, radios } from "./dom.js";
+import { makeGases } from "./gases.js";
+import { isEmission, pathControl, usedKeys } from "./path.js";
 import * as words from "./words.js";
 
-/** @import { Catalogue, Level, OfferedFile, Run } from "./types.js" */
+/** @import { Catalogue, Held, Level, Option, Run, Values } from "./types.js" */
 
-const PLUGIN_LABELS = {
-  shape: "Line shape",
-  chi: "χ-factor",
-  broadening: "Broadening",
-  intensity: "Intensities",
-  tips: "Partition sums",
+/** The keys in each part of the form. All others go under "More settings". */
+const PLACES = {
+  result: ["quantity", "range"],
+  "levels-place": ["atmosphere"],
+  light: ["star_radius"],
+  "sources-place": ["surface", "background"],
+  "instrument-place": ["instrument"],
 };
-const PLAIN_KEYS = ["cutoff", "step", "isotopologues", "intensity_threshold"];
-const CONDITIONS = /** @type {const} */ (["pressure", "temperature", "mixing_ratio"]);
 const WIDEST_FIRST_RANGE = 300; // cm-1
-
-/** @param {string} id */
-const typed = (id) => input(id).value.trim();
+const ROOM = { pressure: 1, temperature: 296, mixing_ratio: 0.01 };
 
 /** @param {Catalogue} catalogue @param {() => Level | undefined} shownLevel */
 export function makeForm(catalogue, shownLevel) {
-  const molecule = /** @type {HTMLSelectElement} */ (byId("molecule"));
-  const gas = radios("gas");
-  /** @param {OfferedFile | undefined} file */
-  const contents = (file) => file?.molecules.find(({ formula }) => formula === molecule.value);
-  const suits = (/** @type {OfferedFile} */ file) => contents(file) !== undefined;
-  const lines = fileChooser(catalogue, {
-    path: "lines",
-    label: "Line database",
-    kind: "lines",
-    suits,
-  });
-  const database = () => catalogue.files.find(({ id }) => id === lines.select.value);
-  const atmosphere = fileChooser(catalogue, {
-    path: "atmosphere",
-    label: "Profile",
-    kind: "atmosphere",
-  });
-  const plugins = Object.entries(PLUGIN_LABELS).map(([kind, label]) =>
-    pluginChooser(catalogue, kind, label, () => molecule.value),
-  );
-  byId("lines-place").append(lines.element);
-  byId("atmosphere-place").append(atmosphere.element);
-  for (const { kind, element } of plugins) byId(`${kind}-place`).append(element);
-  for (const key of PLAIN_KEYS) input(key).placeholder = catalogue.defaults[key];
-
-  /** @param {string} chosen */
-  function listMolecules(chosen) {
-    const all = new Set(catalogue.files.flatMap((file) => file.molecules.map((m) => m.formula)));
-    fill(
-      molecule,
-      [...all].sort().map((name) => [name, words.formula(name)]),
-      chosen,
+  const source = radios("source");
+  const hasProfile = () => source.value === "atmosphere";
+  const ends = () => [input("range.from"), input("range.to")];
+  const range = () => ends().map(({ value }) => Number(value));
+  const gases = makeGases(catalogue, { range, hasProfile, follow: followLines });
+  /** @param {string} wanted */
+  const key = (wanted) =>
+    /** @type {Option} */ (catalogue.keys.find(({ name }) => name === wanted));
+  const placed = Object.values(PLACES).flat();
+  const shared = catalogue.keys
+    .filter(({ name, per_gas }) => !per_gas || name === "atmosphere")
+    .filter(({ name }) => !["species", "conditions", "path", "gas"].includes(name))
+    .map((each) =>
+      ["quantity", "range", "atmosphere"].includes(each.name) ? { ...each, help: "" } : each,
     );
-  }
+  // Each gas has its own mixing ratio.
+  const state = key("conditions")
+    .fields.filter(({ name }) => name !== "mixing_ratio")
+    .map((each) => ({ ...each, help: "" }));
+  const shownGas = make("select");
+  const shownGasField = field("gas", "Show", "", shownGas, shownGas);
+  let keys = controlsFor({ catalogue }, [], {}, "");
+  let conditions = keys;
+  let path = pathControl(catalogue, key("path"), undefined, hasProfile);
 
-  function describeDatabase() {
-    const held = contents(database());
-    lines.hint.textContent = held
-      ? `${words.counted(held.lines, "line")} from ${Math.floor(held.from)} to ` +
-        `${Math.ceil(held.to)} cm⁻¹` +
-        (lines.select.value.startsWith("shipped:") ? ": a small sample, not for research" : "")
-      : "";
-  }
-
-  /** After another molecule or database, replaces the settings that could no longer work. */
-  function followLines() {
-    const held = contents(database());
-    const [from, to] = [Number(typed("from")), Number(typed("to"))];
-    if (held && (to <= held.from || from >= held.to)) {
+  /** After another molecule or database, replaces the settings that could no longer work. @param {Held} held */
+  function followLines(held) {
+    const [from, to] = range();
+    if (to <= held.from || from >= held.to) {
       const start = Math.floor(held.from / 10) * 10;
-      input("from").value = String(start);
-      input("to").value = String(
-        Math.min(Math.floor(held.to / 10) * 10 + 10, start + WIDEST_FIRST_RANGE),
-      );
-    }
-    if (molecule.value !== "CO2" && atmosphere.select.value === "shipped:venus") {
-      atmosphere.choose("shipped:earth"); // it holds the most gases
+      const end = Math.min(Math.floor(held.to / 10) * 10 + 10, start + WIDEST_FIRST_RANGE);
+      [ends()[0].value, ends()[1].value] = [String(start), String(end)];
     }
     // No shipped profile holds a molecule outside HITRAN.
-    const isShipped = atmosphere.select.value.startsWith("shipped:");
-    if (held?.in_hitran === false && gas.value === "atmosphere" && isShipped) {
-      gas.value = "conditions";
+    if (
+      held.in_hitran === false &&
+      hasProfile() &&
+      input("atmosphere").value.startsWith("shipped:")
+    ) {
+      source.value = "conditions";
       input("quantity").value = "cross_section"; // which needs no amount of the gas
-      followGas({ pressure: 1, temperature: 296, mixing_ratio: 0 });
+      followSource({ ...ROOM, mixing_ratio: 0 });
     }
-    for (const plugin of plugins) plugin.suitMolecule();
-    describeDatabase();
   }
 
-  function showGas() {
-    const isProfile = gas.value === "atmosphere";
-    for (const id of ["atmosphere-place", "level-row"]) byId(id).hidden = !isProfile;
-    for (const id of ["conditions", "condition-rows"]) byId(id).hidden = isProfile;
-  }
-
-  /** @param {Pick<Level, (typeof CONDITIONS)[number]>} level for the conditions to start from */
-  function followGas(level) {
-    if (gas.value === "conditions") {
-      for (const key of CONDITIONS) input(key).value = String(Number(level[key].toPrecision(5)));
+  /** Conditions start from the level that was shown, and a profile has amounts of its own. @param {typeof ROOM} level */
+  function followSource(level) {
+    const digits = (/** @type {number} */ x) => String(Number(x.toPrecision(5)));
+    input("conditions.pressure").value = digits(level.pressure);
+    input("conditions.temperature").value = digits(level.temperature);
+    const all = gases.read();
+    // A total's mixing ratio does not tell those of its gases.
+    if (all.length === 1) {
+      const typed = input("mixing_ratio").value;
+      input("mixing_ratio").value = hasProfile() ? "" : typed || digits(level.mixing_ratio);
     }
-    showGas();
+    gases.suitLevels();
   }
 
-  molecule.onchange = () => {
-    lines.choose(contents(database()) ? lines.select.value : (lines.offered()[0]?.id ?? ""));
-    followLines();
-  };
-  lines.select.addEventListener("change", () => {
-    const file = database();
-    listMolecules(file && !contents(file) ? file.molecules[0].formula : molecule.value);
-    lines.choose(lines.select.value);
-    followLines();
-  });
-  byId("gas").onchange = () =>
-    followGas(shownLevel() ?? { pressure: 1, temperature: 296, mixing_ratio: 0.01 });
+  /** A cross-section is that of one gas. @param {Values[]} all @param {string} chosen */
+  function listGases(all, chosen) {
+    const choices = all.map(({ molecule }) => [String(molecule), words.formula(String(molecule))]);
+    if (input("quantity").value !== "cross_section") choices.unshift(["total", "All together"]);
+    fill(shownGas, choices, (choices.find(([name]) => name === chosen) ?? choices[0])[0]);
+    shownGasField.hidden = all.length === 1;
+  }
 
-  return {
-    /** @param {Run} run */
-    write(run) {
-      listMolecules(run.molecule);
-      lines.choose(run.lines);
-      [input("from").value, input("to").value] = run.range;
-      input("quantity").value = String(run.quantity ?? catalogue.defaults.quantity).toLowerCase();
-      for (const key of PLAIN_KEYS) input(key).value = String(run[key] ?? "");
-      for (const key of CONDITIONS) input(key).value = String(run.conditions?.[key] ?? "");
-      gas.value = run.conditions ? "conditions" : "atmosphere";
-      atmosphere.choose(
-        String(run.atmosphere ?? `shipped:${run.molecule === "CO2" ? "venus" : "earth"}`),
-      );
-      for (const plugin of plugins) plugin.write(run[plugin.kind]);
-      describeDatabase();
-      showGas();
-    },
+  /** Also hides the controls that the run has no use for. */
+  function read() {
+    const way = path.read();
+    const quantity = input("quantity").value;
+    const used = { ...usedKeys(quantity, way), atmosphere: hasProfile() };
+    for (const [name, isUsed] of Object.entries(used)) {
+      const { element } = keys.all.get(name) ?? path;
+      element.hidden = !isUsed;
+    }
+    byId("conditions").hidden = hasProfile();
+    byId("sources").hidden = !used.background;
+    const all = gases.read();
+    const own = keys.read();
+    listGases(all, shownGas.value);
+    return /** @type {Run} */ ({
+      ...(all.length === 1 ? all[0] : { species: all }),
+      ...own,
+      range: /** @type {Run["range"]} */ (own.range),
+      quantity,
+      ...(hasProfile() ? {} : { conditions: conditions.read() }),
+      ...(used.path ? { path: way } : {}),
+      ...(all.length === 1 || shownGas.value === "total" ? {} : { gas: shownGas.value }),
+    });
+  }
 
-    read() {
-      /** @type {Run} */
-      const run = {
-        molecule: molecule.value,
-        lines: lines.select.value,
-        range: [typed("from"), typed("to")],
-        quantity: typed("quantity"),
-      };
-      for (const key of PLAIN_KEYS.filter(typed)) {
-        run[key] =
-          key === "isotopologues"
-            ? typed(key)
-                .split(/[\s,]+/)
-                .filter(Boolean)
-            : typed(key);
-      }
-      for (const plugin of plugins) {
-        if (plugin.read() !== undefined) run[plugin.kind] = plugin.read();
-      }
-      if (gas.value === "atmosphere") run.atmosphere = atmosphere.select.value;
-      else run.conditions = Object.fromEntries(CONDITIONS.filter(typed).map((k) => [k, typed(k)]));
-      return run;
-    },
-  };
+  /** @param {Run} run */
+  function write(run) {
+    const all = words.gasesOf(run, catalogue);
+    const atmosphere = run.atmosphere ?? all[0].atmosphere ?? "shipped:earth";
+    source.value = run.conditions ? "conditions" : "atmosphere";
+    keys = controlsFor({ catalogue }, shared, /** @type {Values} */ ({ ...run, atmosphere }), "");
+    conditions = controlsFor({ catalogue }, state, asRecord(run.conditions), "conditions.");
+    path = pathControl(catalogue, key("path"), run.path, hasProfile);
+    /** @param {string[]} names */
+    const elements = (names) => names.flatMap((name) => keys.all.get(name)?.element ?? []);
+    for (const [id, names] of Object.entries(PLACES)) byId(id).replaceChildren(...elements(names));
+    byId("light").prepend(path.element);
+    byId("conditions").replaceChildren(...conditions.elements);
+    byId("shown-gas").replaceChildren(shownGasField);
+    const others = [...keys.all.keys()].filter((name) => !placed.includes(name));
+    byId("others").replaceChildren(...elements(others));
+    for (const element of elements(Object.keys(run))) {
+      element.closest("details")?.setAttribute("open", "");
+    }
+    gases.show(all);
+    listGases(all, String(run.gas));
+    // A planet's own light is most often seen from space, and the Sun's from the ground.
+    let before = input("quantity").value;
+    byId("quantity").onchange = () => {
+      const quantity = input("quantity").value;
+      if (!usedKeys(before, undefined).path)
+        path.select.value = isEmission(quantity) ? "bottom" : "top";
+      before = quantity;
+    };
+  }
+
+  byId("source").onchange = () => followSource(shownLevel() ?? ROOM);
+  return { read, write };
 }

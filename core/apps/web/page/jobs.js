@@ -17,7 +17,7 @@ import * as words from "./words.js";
 /** @import { Catalogue, Curve, Job, State } from "./types.js" */
 
 /** @type {Record<string, string>} */
-const FORMATS = { netcdf: "netCDF", text: "Text table", ptbin: "PT-tables" };
+const FORMATS = { netcdf: "netCDF", text: "Text table", csv: "CSV", ptbin: "PT-tables" };
 
 /** @param {Job} job */
 const isActive = (job) => job.state === "queued" || job.state === "running";
@@ -30,12 +30,13 @@ function titleOf({ request: { run, format = "netcdf", levels } }) {
     : levels === undefined
       ? "all levels"
       : `level ${levels}`;
-  return `${FORMATS[format]}: ${words.formula(String(run.molecule))}, ${range}, ${place}`;
+  const quantity = words.quantity(String(run.quantity ?? "cross_section")).toLowerCase();
+  return `${FORMATS[format]}: ${quantity} of ${words.gases(run)}, ${range}, ${place}`;
 }
 
 /**
  * @param {Catalogue} catalogue @param {State} state
- * @param {{drawn: () => Curve[], show: (curve: Curve) => void}} page
+ * @param {{figure: () => object, level: () => Curve["level"] | undefined, show: (curve: Curve) => void}} page
  */
 export function setUpDownloads(catalogue, state, page) {
   const list = byId("jobs");
@@ -51,8 +52,8 @@ export function setUpDownloads(catalogue, state, page) {
       await action();
     } catch (error) {
       const field = error instanceof Refusal ? error.field : "";
-      showError("format", error);
       if (field) showError(field, error);
+      showError("format", error);
     }
     await refresh();
   };
@@ -135,11 +136,12 @@ export function setUpDownloads(catalogue, state, page) {
     );
   }
 
-  const wanted = () => ({
-    run: state.run,
-    format: input("format").value,
-    ...(input("levels").value === "one" ? { levels: [state.level] } : {}),
-  });
+  function wanted() {
+    const level = state.level === "highest" ? page.level() : state.level;
+    if (level === undefined) throw new Error("wait for the plot, or correct the marked setting");
+    const levels = input("levels").value === "one" ? { levels: [level] } : {};
+    return { run: state.run, format: input("format").value, ...levels };
+  }
 
   /** @param {string} path @param {object} body @param {string} name */
   async function download(path, body, name) {
@@ -153,10 +155,9 @@ export function setUpDownloads(catalogue, state, page) {
   });
   byId("get-yaml").onclick = reporting(() => download("config", wanted(), "marfa.yaml"));
   for (const format of ["png", "svg"]) {
-    byId(`get-${format}`).onclick = reporting(() => {
-      const figure = { curves: page.drawn(), view: state.view, scale: state.scale, format };
-      return download("plot", figure, `spectra.${format}`);
-    });
+    byId(`get-${format}`).onclick = reporting(() =>
+      download("plot", { ...page.figure(), format }, `spectra.${format}`),
+    );
   }
   refresh();
 }

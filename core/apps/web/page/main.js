@@ -1,13 +1,16 @@
 // Joins the form, the plot, the downloads and the address to one state.
 
-import { example, fromFragment, MOST_PINS, toFragment } from "./address.js";
+import { fromFragment, MOST_PINS, makeAddress } from "./address.js";
+import { learnLabels } from "./advice.js";
 import { byId, input, messageOf, notify, radios } from "./dom.js";
+import { example, exampleNames } from "./examples.js";
 import { makeForm } from "./form.js";
 import { setUpDownloads } from "./jobs.js";
 import { enter } from "./login.js";
+import { wayOf } from "./path.js";
 import { makeViewer } from "./viewer.js";
 
-/** @import { Catalogue, State } from "./types.js" */
+/** @import { Catalogue, Run, State } from "./types.js" */
 
 /** Buttons, their keys on the plot, the factor on the view's width, and its shift. */
 const MOVES = /** @type {[string, string[], number, number][]} */ ([
@@ -18,64 +21,89 @@ const MOVES = /** @type {[string, string[], number, number][]} */ ([
   ["zoom-all", ["0", "Home"], Infinity, 0],
 ]);
 
+const SWITCHES = /** @type {const} */ (["scale", "axis", "compare"]);
+
+/** @param {Run} run */
+const usualScale = ({ quantity }) =>
+  /^(cross_section|absorption_coefficient|optical_depth)$/.test(String(quantity))
+    ? "log"
+    : "linear";
+
+/** A new path starts as the whole of it. @param {Run} run @param {State} before */
+function levelFor(run, before) {
+  const way = wayOf(run.path);
+  /** @param {Run} each */
+  const levels = (each) => JSON.stringify([each.atmosphere, each.conditions]);
+  const isNewPath = way !== wayOf(before.run.path) && way !== undefined && way !== "cell";
+  if (!isNewPath && levels(run) === levels(before.run)) return before.level;
+  return way === "bottom" ? "highest" : 1;
+}
+
 /** @param {Catalogue} catalogue */
 function start(catalogue) {
+  learnLabels(catalogue);
   const state = example();
+  const address = makeAddress(state);
   const viewer = makeViewer(catalogue, state, changed);
   const form = makeForm(catalogue, () => viewer.shown()?.level);
-  let addressTimer = 0;
   let resizeTimer = 0;
 
-  function writeAddress() {
-    history.replaceState(null, "", toFragment(state));
+  function show() {
+    for (const key of SWITCHES) radios(key).value = state[key];
+    byId("compare").hidden = state.pins.length === 0;
+    viewer.update();
   }
 
-  function changed() {
-    viewer.update();
-    clearTimeout(addressTimer); // browsers limit how often the address may change
-    addressTimer = setTimeout(writeAddress, 200);
+  /** The steps of one `gesture` are undone together. */
+  function changed(gesture = "") {
+    address.record(gesture);
+    show();
   }
 
   /** @param {State} next */
   function load(next) {
+    const focused = document.activeElement?.id;
     form.write(next.run);
     // Read back, so that what is drawn is what the form shows.
-    Object.assign(state, next, { run: form.read() }, next.run.conditions ? { level: 1 } : {});
-    radios("scale").value = state.scale;
-    radios("axis").value = state.axis;
-    changed();
+    Object.assign(state, next, { run: form.read() });
+    const { pressure, temperature } = state.run.conditions ?? {};
+    if (state.run.conditions && ![pressure, temperature].some(Array.isArray)) state.level = 1;
+    if (focused) byId(focused)?.focus({ preventScroll: true });
   }
 
   function readAddress() {
     const found = fromFragment(location.hash);
     if (!found) notify("This link is damaged, so the Venus example is shown.");
     load(found ?? example());
+    address.arrive();
+    show();
   }
 
-  function readForm() {
+  function readForm(gesture = "") {
     const run = form.read();
-    if (run.atmosphere !== state.run.atmosphere) state.level = 1;
+    state.level = levelFor(run, state);
     if (String(run.range) !== String(state.run.range)) state.view = null;
+    if (usualScale(run) !== usualScale(state.run)) state.scale = usualScale(run);
     state.run = run;
-    changed();
+    changed(gesture);
   }
 
-  byId("form").onchange = readForm;
+  byId("form").onchange = () => readForm();
   byId("form").onsubmit = (event) => event.preventDefault();
   byId("level").oninput = () => {
     state.level = input("level").valueAsNumber;
-    changed();
+    changed("level");
   };
   byId("pressure-slider").oninput = () => {
     const pressure = 10 ** input("pressure-slider").valueAsNumber;
-    input("pressure").value = String(Number(pressure.toPrecision(3)));
-    readForm();
+    input("conditions.pressure").value = String(Number(pressure.toPrecision(3)));
+    readForm("pressure");
   };
   byId("temperature-slider").oninput = () => {
-    input("temperature").value = input("temperature-slider").value;
-    readForm();
+    input("conditions.temperature").value = input("temperature-slider").value;
+    readForm("temperature");
   };
-  for (const key of /** @type {const} */ (["scale", "axis"])) {
+  for (const key of SWITCHES) {
     byId(key).onchange = () => {
       state[key] = radios(key).value;
       changed();
@@ -90,15 +118,21 @@ function start(catalogue) {
     viewer.move(move[2], move[3]);
   };
   byId("pin").onclick = () => {
-    const [curve] = viewer.drawn();
+    const curve = viewer.present();
     if (state.pins.length >= MOST_PINS) return notify(`Unpin one first: ${MOST_PINS} is the most.`);
-    if (curve) state.pins = [...state.pins, curve];
+    if (!curve) return notify("There is no curve to pin yet.");
+    state.pins = [...state.pins, curve];
     notify("Pinned. Now change something to compare.");
     changed();
   };
-  byId("reset").onclick = () => load(example());
+  byId("examples").append(...exampleNames.map((name) => new Option(name)));
+  byId("examples").onchange = () => {
+    load(example(input("examples").value));
+    input("examples").value = "";
+    changed();
+  };
   byId("share").onclick = async () => {
-    writeAddress();
+    address.flush();
     try {
       await navigator.clipboard.writeText(location.href);
       notify("The link to this view is copied.");
@@ -106,7 +140,7 @@ function start(catalogue) {
       notify("Copy the link from the address bar: it holds this view.");
     }
   };
-  addEventListener("hashchange", readAddress);
+  addEventListener("popstate", readAddress);
   addEventListener("resize", () => {
     clearTimeout(resizeTimer);
     resizeTimer = setTimeout(viewer.update, 300);
@@ -119,9 +153,11 @@ function start(catalogue) {
     "values in a file. All its users see the same uploads and history.";
   readAddress();
   setUpDownloads(catalogue, state, {
-    drawn: viewer.drawn,
+    figure: viewer.figure,
+    level: () => viewer.present()?.level,
     show(curve) {
-      load({ ...state, ...curve, view: null });
+      load({ ...state, ...curve, view: null, scale: usualScale(curve.run) });
+      changed();
       byId("plot").focus();
     },
   });

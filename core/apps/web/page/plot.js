@@ -8,9 +8,7 @@ import * as words from "./words.js";
 /** @typedef {{curves: {spectrum: Spectrum, colour: number}[], view: Range, scale: string, axis: string}} Picture */
 
 const FONT = '12px system-ui, "Segoe UI", "Liberation Sans", sans-serif';
-const HELP = matchMedia("(hover: hover)").matches
-  ? "Drag to zoom; double-click to see all."
-  : "Zoom and move with the buttons above the plot.";
+const REACH = 4; // pixels on each side of the pointer
 
 /** @param {string} name */
 const themed = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
@@ -53,10 +51,13 @@ function logTicks(low, high) {
   return ticks.filter((tick) => tick >= low && tick <= high);
 }
 
-/** @param {(view: Range) => void} onZoom gets the dragged interval, in the axis's unit */
-export function makePlot(onZoom) {
+/**
+ * @param {(view: Range) => void} onZoom gets the dragged interval, in the axis's unit
+ * @param {(spectrum: Spectrum, near: Range | null) => void} onPoint gets the top curve, and the
+ *   wavenumbers around the pointer
+ */
+export function makePlot(onZoom, onPoint) {
   const place = byId("plot");
-  const readout = byId("readout");
   /** @type {uPlot | undefined} */
   let chart;
   /** @type {Picture} */
@@ -68,18 +69,11 @@ export function makePlot(onZoom) {
 
   /** @param {uPlot} self */
   function showCursor(self) {
-    const { wavenumbers, values, unit } = picture.curves[0].spectrum;
     const left = self.cursor.left ?? -1;
-    readout.textContent = HELP;
-    if (left < 0 || values.length === 0) return;
-    const at = converted(self.posToVal(left, "x"), picture.axis);
-    const i = wavenumbers.reduce(
-      (best, x, k) => (Math.abs(x - at) < Math.abs(wavenumbers[best] - at) ? k : best),
-      0,
+    const [a, b] = [Math.max(left - REACH, 0), left + REACH].map((x) =>
+      converted(self.posToVal(x, "x"), picture.axis),
     );
-    readout.textContent =
-      `${words.rounded(wavenumbers[i], 9)} cm⁻¹ (${words.rounded(1e4 / wavenumbers[i], 7)} µm): ` +
-      `${words.rounded(values[i], 5)} ${words.unit(unit)}`;
+    onPoint(picture.curves[0].spectrum, left < 0 ? null : [Math.min(a, b), Math.max(a, b)]);
   }
 
   /** @param {uPlot} self */
@@ -93,8 +87,10 @@ export function makePlot(onZoom) {
   /** @type {uPlot.Range.Function} */
   function valueRange(_, low, high) {
     if (low === null || high === null) return [0, 1];
-    const margin = Math.max((high - low) * 0.04, 1e-5);
-    return [isLog() || low < 0 ? low - margin : 0, high + margin];
+    const margin = Math.max((high - low) * 0.04, 1e-5 * (isLog() ? 1 : Math.abs(high) || 1));
+    // Values that stay far from 0, as a weak absorber's transmittance does, fill the plot.
+    const startsAtZero = !isLog() && low >= 0 && low < high / 2;
+    return [startsAtZero ? 0 : low - margin, high + margin];
   }
 
   /** @param {number[]} ticks */
@@ -181,8 +177,9 @@ export function makePlot(onZoom) {
       .reduce((a, b) => Math.max(a, Math.abs(b)), 0);
     const isPlain = isLog() || highest === 0 || (highest >= 0.01 && highest < 1e4);
     power = isPlain ? 0 : Math.floor(Math.log10(highest));
-    const factor = isPlain ? "" : `${words.powerOfTen(power)} `;
-    const label = `${words.quantity(spectra[0].quantity)}, ${factor}${words.unit(spectra[0].unit)}`;
+    const unit = `${isPlain ? "" : words.powerOfTen(power)} ${words.unit(spectra[0].unit)}`.trim();
+    const name = spectra[0].quantity.replace(/^(difference)_in_.*/, "$1");
+    const label = [words.quantity(name), unit].filter(Boolean).join(", ");
     const data = uPlot.join(spectra.toReversed().map(table));
     const wanted = [
       label,
@@ -197,6 +194,6 @@ export function makePlot(onZoom) {
       chart = new uPlot(options(label), data, place);
       layout = wanted;
     }
-    readout.textContent = HELP;
+    onPoint(spectra[0], null);
   };
 }

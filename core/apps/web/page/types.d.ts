@@ -1,21 +1,20 @@
-// The shapes of the API's JSON, which docs/how-to/web.md describes, and of the page's state.
+// The shapes of the API's JSON, which docs/reference/web_api.md describes, and of the page's state.
 
 export type Value = string | number | boolean | Value[] | { [key: string]: Value };
 export type Values = { [key: string]: Value };
 export type Range = [number, number];
 
 export interface Run {
-  molecule: string;
-  lines: string;
+  molecule?: string;
+  species?: Values[];
   range: [string, string];
-  atmosphere?: string;
   conditions?: Values;
   [key: string]: Value | undefined;
 }
 
 export interface Curve {
   run: Run;
-  level: number;
+  level: number | "highest";
 }
 
 export interface State extends Curve {
@@ -23,11 +22,14 @@ export interface State extends Curve {
   scale: string;
   axis: string;
   pins: Curve[];
+  /** "curves", or their "absolute" or "relative" difference. */
+  compare: string;
 }
 
+/** A key, or a plugin's option. */
 export interface Option {
   name: string;
-  type: "boolean" | "integer" | "number" | "text" | "file" | "record";
+  type: "boolean" | "integer" | "number" | "text" | "file" | "record" | "plugin" | "pair" | "map";
   list: boolean;
   required: boolean;
   unit: string;
@@ -35,6 +37,13 @@ export interface Option {
   help: string;
   choices: string[];
   fields: Option[];
+  /** Only keys have these. */
+  per_gas?: boolean;
+  plugin_kind?: string;
+  example?: string;
+  suggestions?: string[];
+  /** The page's own. */
+  label?: string;
 }
 
 export interface Plugin {
@@ -46,15 +55,25 @@ export interface Plugin {
   options: Option[];
 }
 
+/** What a line list has of one molecule. */
+export interface Held {
+  formula: string;
+  in_hitran?: boolean;
+  lines: number;
+  from: number;
+  to: number;
+}
+
 export interface OfferedFile {
   id: string;
   kind: string;
   name: string;
-  molecules: { formula: string; in_hitran?: boolean; lines: number; from: number; to: number }[];
+  molecules: Held[];
 }
 
 export interface Catalogue {
   marfa_version: string;
+  keys: Option[];
   plugins: Plugin[];
   files: OfferedFile[];
   defaults: Record<string, string>;
@@ -85,6 +104,16 @@ export interface Spectrum {
   warnings: string[];
 }
 
+export interface Line {
+  molecule: string;
+  isotopologue: string;
+  wavenumber: number;
+  intensity: number;
+  lower_state_energy: number;
+  j_upper: number | null;
+  j_lower: number | null;
+}
+
 export interface Job {
   id: string;
   request: { run: Run; format?: string; levels?: Value };
@@ -94,6 +123,12 @@ export interface Job {
   warnings: string[];
   bytes: number;
   created: number;
+}
+
+/** What a control may choose from. */
+export interface Scope {
+  catalogue: Catalogue;
+  molecule?: string;
 }
 
 /** A part of the form. It reads as undefined when it is left at its default. */
