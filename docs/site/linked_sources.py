@@ -13,6 +13,8 @@ from mkdocs.structure.files import File, Files, InclusionLevel
 DOCS = Path(__file__).resolve().parents[1]
 ROOT = DOCS.parent
 LINK = re.compile(r"(?<=\]\()(?!\w+:)[^)#\s]+")
+TABLE_ROW = re.compile(r"^\|.*", re.MULTILINE)
+CODE = re.compile(r"`[^`]*`")
 LANGUAGES = {".h": "c", ".hpp": "cpp", ".f90": "fortran", ".cff": "yaml"}
 
 
@@ -34,6 +36,10 @@ def as_markdown(path: Path) -> str:
     return f"{head}````{language}\n{path.read_text(encoding='utf-8')}````\n"
 
 
+def unescape_bars(code: re.Match[str]) -> str:
+    return code[0].replace(r"\|", "|")
+
+
 def relinked(path: Path, linked: list[Path]) -> str:
     """The page's text, with links for the site. Adds the files that it links to, to `linked`."""
 
@@ -44,7 +50,9 @@ def relinked(path: Path, linked: list[Path]) -> str:
         linked.append(target)
         return os.path.relpath(address(target), Path(address(path)).parent)
 
-    return LINK.sub(relink, as_markdown(path))
+    # GitHub needs `\|` for a bar in a table's code. MkDocs would show the backslash.
+    text = TABLE_ROW.sub(lambda row: CODE.sub(unescape_bars, row[0]), as_markdown(path))
+    return LINK.sub(relink, text)
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:

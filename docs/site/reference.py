@@ -98,7 +98,7 @@ def rows(entries: Entry, pages: dict[str, str], prefix: str = "") -> Iterator[st
     for name, entry in entries.items():
         label = f"[`{name}`]({pages[name]})" if name in pages else f"`{prefix}{name}`"
         if not prefix:
-            label += {"may": " ¹", "must": " ²"}.get(entry.get("x-per-gas"), "")
+            label += {"may": "¹", "must": "²"}.get(entry.get("x-per-gas"), "")
         default = f"`{as_yaml(entry['default'])}`" if "default" in entry else ""
         if entry.get("x-required"):
             default = "required"

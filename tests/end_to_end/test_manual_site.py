@@ -31,6 +31,8 @@ def test_the_site_builds_with_no_broken_link_and_is_searched_from_disk(site):
     remote = r"<(?:script|link|img)\b[^>]*\b(?:src|href)=\"(?:\w+:)?//[^>]*>"
     assert [tag for text in pages.values() for tag in re.findall(remote, text)] == []
 
+    assert not [page for page, text in pages.items() if r"<code>\|" in text]
+
     program = shutil.which(os.environ.get("MARFA_TEST_BROWSER", "chromium"))
     if program is None:
         assert "MARFA_TEST_BROWSER" not in os.environ, "MARFA_TEST_BROWSER names no program"
