@@ -57,4 +57,7 @@ def check() -> None:
     names = output_of("aarch64-linux-gnu-nm", build / "bin/sum_tests")
     if "N_NEON" not in names:
         sys.exit("the summation was not compiled for NEON")
-    run("qemu-aarch64", "-L", system, build / "bin/sum_tests", "--durations", "yes")
+    run(
+        *("qemu-aarch64", "-L", system, build / "bin/sum_tests", "--durations", "yes"),
+        MARFA_TEST_EFFORT=os.environ.get("MARFA_TEST_EFFORT", "0.1"),  # emulated vectors are slow
+    )

@@ -7,6 +7,10 @@ find_package(nanobind CONFIG REQUIRED)
 
 set(package ${PROJECT_BINARY_DIR}/python/marfa)
 file(MAKE_DIRECTORY ${package})
+file(GLOB outdated ${package}/*.cpython-*.so)  # Python would prefer these to the stable ABI's
+if(outdated)
+    file(REMOVE ${outdated})
+endif()
 file(GLOB files CONFIGURE_DEPENDS marfa/*.py marfa/*.pyi marfa/py.typed)
 foreach(file IN LISTS files)
     cmake_path(GET file FILENAME name)
