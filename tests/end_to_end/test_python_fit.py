@@ -132,6 +132,14 @@ def test_other_quantities_are_fitted_with_a_baseline_that_is_added(depth, quanti
     assert_recovers(result, TRUTH | {"baseline_0": offset})
 
 
+def test_a_radiance_is_fitted_from_a_start_that_is_a_thousand_times_fainter(depth):
+    truth = TRUTH | {"temperature": 290, "shift": 0.02, "baseline_0": 1e-3}
+    tau = depth(GRID + 0.02, temperature=290)
+    signal = 1e4 * hapi.radianceSpectrum(GRID, tau, Environment={"l": 1, "T": 290})[1] + 1e-3
+    keys = {"quantity": "radiance", "conditions": TRUTH | {"temperature": 174}, "baseline": 0}
+    assert_recovers(fit(noisy(signal, 3e-6), vary=[*TWO, "shift"], **keys), truth)
+
+
 @pytest.mark.parametrize("quantity", ["transmittance", "decadic_absorbance"])
 def test_an_instrument_acts_on_the_light_of_strong_lines(depth, quantity):
     fine = np.arange(2140, 2183, 0.004)
@@ -221,6 +229,16 @@ def test_a_parameter_at_its_bound_is_said_to_be(clean):
     assert caught[0].filename == __file__
     held = fit(noisy(clean), vary="mixing_ratio", conditions=TRUTH | {"temperature": 410})
     assert result.values == pytest.approx(held.values | {"temperature": 410}, rel=1e-4)
+
+
+def test_a_gas_that_is_absent_or_pure_is_found_to_be(depth, clean):
+    keys = {"vary": "mixing_ratio", "conditions": TRUTH}
+    with pytest.warns(api.MarfaWarning, match="'mixing_ratio' ended at a bound"):
+        absent = fit(noisy(1 + 0.005 * (1 - clean)), **keys)
+    assert absent.values["mixing_ratio"] < 0.1 * absent.uncertainties["mixing_ratio"] < 1e-6
+    keys |= {"conditions": TRUTH | {"mixing_ratio": 1}, "path": "0.01 cm"}
+    nearly = np.exp(-depth(GRID, mixing_ratio=0.9) / 1000)
+    assert_recovers(fit(noisy(nearly), **keys), {"mixing_ratio": 0.9})
 
 
 def test_a_model_that_cannot_match_gets_a_warning(depth, clean):

@@ -280,8 +280,13 @@ def fit(
     low, high = np.transpose(limits + [(-math.inf, math.inf)] * terms)
 
     problem = _Problem(model, names, offset, terms, data, sigmas)
-    spread = float(np.linalg.norm((data - data.mean()) / sigmas))
-    search = Search(problem.evaluate, every, problem.with_baseline(np.array(start)), spread)
+    first = problem.with_baseline(np.array(start))
+    lines = np.subtract(*problem.baseline_and_model(first))
+    # So a shift is measured in the lines' widths, however weak they are at the start.
+    effects = [
+        np.std((lines if name == "shift" else data - data.mean()) / sigmas) for name in every
+    ]
+    search = Search(problem.evaluate, every, first, np.sqrt(grid.size) * np.array(effects))
     parameters, covariance, is_at_bound = search.solve(low, high, max_evaluations)
 
     gas = problem.gas(parameters)[0]

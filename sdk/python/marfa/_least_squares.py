@@ -68,21 +68,37 @@ def _listed(names: list[str]) -> str:
 
 
 class Search:
-    """`evaluate` is last called at the solution. SciPy sees each parameter over its scale."""
+    """`evaluate` is last called at the solution.
+
+    SciPy sees the logarithm of a temperature, a pressure or an amount, in which the valleys of the
+    sum of squares are straighter. It sees any other parameter over its scale.
+    """
 
     def __init__(
-        self, evaluate: Callable[[Array], Point], names: list[str], start: Array, spread: float
+        self, evaluate: Callable[[Array], Point], names: list[str], start: Array, effects: Array
     ) -> None:
-        """`spread` is the size of the residuals' signal, and gives a scale to a start of 0."""
+        """A parameter's scale is the step that changes the residuals by its one of `effects`."""
         self._evaluate, self._names = evaluate, names
         self._at, self._point = start, evaluate(start)
         self._derivatives: Array | None = None
         self._refusal = ""
         lengths = np.linalg.norm(self._jacobian(), axis=0)
-        by_effect = np.divide(spread, lengths, out=np.ones_like(start), where=lengths * spread > 0)
-        is_relative = (start > 0) & [not name.startswith(("shift", "baseline")) for name in names]
-        # Powers of two, so that scaling changes no bit.
-        self._scale = np.exp2(np.round(np.log2(np.where(is_relative, start, by_effect))))
+        by_effect = np.divide(
+            effects, lengths, out=np.ones_like(start), where=lengths * effects > 0
+        )
+        self._is_log = (start > 0) & [not name.startswith(("shift", "baseline")) for name in names]
+        self._start, self._scale = start, np.where(self._is_log, start, by_effect)
+
+    def _scaled(self, parameters: Array) -> Array:
+        """All are 1 at the start, from which SciPy takes the length of its first step."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            logarithms = np.log(parameters / self._scale)
+        return 1 + np.where(self._is_log, logarithms, (parameters - self._start) / self._scale)
+
+    def _unscaled(self, scaled: Array) -> Array:
+        with np.errstate(over="ignore"):
+            from_logarithms = np.exp(scaled - 1) * self._scale
+        return np.where(self._is_log, from_logarithms, self._start + (scaled - 1) * self._scale)
 
     def _move_to(self, parameters: Array) -> None:
         if not np.array_equal(parameters, self._at):
@@ -108,7 +124,7 @@ class Search:
 
     def _is_within(self, limits: tuple[float, float], low: Array, high: Array) -> bool:
         step, length, _ = self._next_step(low, high)
-        sizes = np.maximum(np.abs(self._at), self._scale)
+        sizes = np.where(self._is_log, self._at, np.maximum(np.abs(self._at), self._scale))
         return length < limits[0] or bool((np.abs(step) < limits[1] * sizes).all())
 
     def _where(self) -> str:
@@ -134,33 +150,41 @@ class Search:
 
     def solve(self, low: Array, high: Array, most_evaluations: int) -> Solution:
         count = len(self._names)
+        acceptable: tuple[Array, float] | None = None  # the latest point, with its misfit
 
         def residuals(scaled: Array) -> Array:
             try:
-                self._move_to(scaled * self._scale)
+                self._move_to(self._unscaled(scaled).clip(low, high))
             except BadInput as error:  # as beyond the partition sums; SciPy then steps back
                 self._refusal = f". A step was refused: {str(error).splitlines()[0]}"
                 return np.full(count + 1, np.inf)
-            return _folded(self._point.residuals, count)
+            folded = _folded(self._point.residuals, count)
+            if acceptable is not None and folded[0] >= acceptable[1]:  # rounding hides the rest
+                self._move_to(acceptable[0])
+                raise _ConvergedError
+            return folded
 
         def jacobian(scaled: Array) -> Array:
-            self._move_to(scaled * self._scale)
+            nonlocal acceptable
+            self._move_to(self._unscaled(scaled).clip(low, high))
             if self._is_within(_STOP, low, high):
                 raise _ConvergedError
-            return self._jacobian() * self._scale
+            is_near = self._is_within(_ACCEPT, low, high)
+            acceptable = (self._at, _folded(self._point.residuals, 0)[0]) if is_near else None
+            return self._jacobian() * np.where(self._is_log, self._at, self._scale)
 
         with contextlib.suppress(_ConvergedError):
             found = optimize.least_squares(
                 residuals,
-                self._at / self._scale,
+                np.ones(count),
                 jacobian,
-                (low / self._scale, high / self._scale),
+                (self._scaled(low), self._scaled(high)),
                 ftol=None,
                 gtol=None,
                 xtol=1e-9,
                 max_nfev=most_evaluations,
             )
-            self._move_to(found.x * self._scale)
+            self._move_to(self._unscaled(found.x).clip(low, high))
         covariance = self._covariance()
         if not self._is_within(_ACCEPT, low, high):
             advice = "start nearer the answer, or fit fewer parameters"
