@@ -1,5 +1,5 @@
-// Finished work, kept on disk beside an output until the output is whole. docs/big_runs.md gives
-// the layout.
+// Finished work, kept on disk beside an output until the output is whole. The layout is in
+// docs/reference/binary_files.md.
 #pragma once
 
 #include "kernel/io/plain_file.hpp"
