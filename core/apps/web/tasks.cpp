@@ -151,7 +151,7 @@ private:
     }
 
     std::shared_ptr<Spectrum> curve_of(const Json& plan) {
-        const auto own = with_plan(plan, [&] { return live_.spectrum(plan); });
+        auto own = with_plan(plan, [&] { return live_.spectrum(plan); });
         if (!plan.contains("reference")) {
             return own;
         }

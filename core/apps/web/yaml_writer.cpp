@@ -235,7 +235,7 @@ std::string YamlWriter::file(const Json& declared, const Json& id, const std::st
     const std::string wanted = plain_text(id, field);
     const std::string kind = is_key(declared) ? declared["name"].get<std::string>() : "table";
     if (kind == "lines" && wanted == "none") {
-        return wanted;
+        return "none";
     }
     for (const OfferedFile& offered : offered_) {
         if (offered.id == wanted && offered.kind == kind) {

@@ -1,9 +1,11 @@
 // Runs to start from. They need only the files that ship.
 
-/** @import { State } from "./types.js" */
+/** @import { Run, State } from "./types.js" */
 
 const CO = { molecule: "CO", lines: "shipped:co_2000-2300" };
 const H2O = { molecule: "H2O", lines: "shipped:h2o_2000-2100" };
+/** @type {Run} */
+const EARTH = { species: [H2O, CO], range: ["2030", "2070"], atmosphere: "shipped:earth" };
 
 /** @type {Record<string, Pick<State, "run" | "level" | "scale">>} */
 const EXAMPLES = {
@@ -35,9 +37,7 @@ const EXAMPLES = {
   },
   "Earth: looking at the zenith": {
     run: {
-      species: [H2O, CO],
-      range: ["2030", "2070"],
-      atmosphere: "shipped:earth",
+      ...EARTH,
       quantity: "transmittance",
       path: "vertical",
     },
@@ -46,9 +46,7 @@ const EXAMPLES = {
   },
   "Earth: emission to space": {
     run: {
-      species: [H2O, CO],
-      range: ["2030", "2070"],
-      atmosphere: "shipped:earth",
+      ...EARTH,
       quantity: "brightness_temperature",
       path: { from: "bottom" },
       instrument: { plugin: "gaussian", width: "0.5" },
