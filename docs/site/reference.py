@@ -85,7 +85,7 @@ def meaning(entry: Entry) -> str:
         anchor = KINDS[entry["x-plugin"]][0].lower().replace(" ", "-")
         parts.append(f"[Its plugins](plugins.md#{anchor}).")
     elif entry.get("x-choices") not in (None, [entry.get("default")]):
-        lead = "Choices" if entry["x-takes"] == ["choice"] else "Also takes"
+        lead = "Choices" if set(entry["x-takes"]) <= {"choice", "text"} else "Also takes"
         parts.append(f"{lead}: {', '.join(f'`{word}`' for word in entry['x-choices'])}.")
     if "x-unit" in entry and "length" not in entry["x-takes"]:
         parts.append(f"Unit: {entry['x-unit']}.")
@@ -116,6 +116,10 @@ def keys_page(schema: Entry) -> Iterator[str]:
     yield (
         "These are all the keys of a [configuration](configuration.md). A key's name links to the\n"
         "page that explains it. A number may be followed by [another unit](configuration.md#units)."
+    )
+    yield (
+        "A run needs `molecule` and `lines`, either `range` or `wavenumbers`, and either\n"
+        "`atmosphere` or `conditions`."
     )
     yield (
         "`conditions.pressure` means the key `pressure` inside `conditions`. If such a key is\n"
