@@ -128,6 +128,11 @@ def test_wavelengths_without_their_unit_are_warned_of(marfa):
     assert "as in [4.6 um, 4.7 um]" in marfa("check", config).stderr
 
 
+def test_two_outputs_without_their_brackets_are_warned_of(marfa):
+    assert "write [a.txt, b.csv]" in marfa.run(GOOD.replace("a.txt", "a.txt, b.csv")).stderr
+    assert "warning" not in marfa.run(GOOD.replace("a.txt", "p=0.1,T=296.txt")).stderr
+
+
 def test_the_logs_first_line_gives_the_conditions_as_they_were_understood(marfa):
     text = GOOD.replace("1 atm", "[380 Torr, 2026.5 hPa]").replace("296", "25 degC")
     log = marfa.run(text.replace("0.01", "400 ppm") + CELL + "path: 2 m").stderr

@@ -31,6 +31,20 @@ void run_stage(std::string_view name, const ConfigArguments& arguments,
                                     span, work / span));
 }
 
+/// "a.png, b.csv" is one valid name, but is seldom meant as one.
+void warn_of_joined_names(const RunSummary& summary) {
+    for (const OutputSummary& output : summary.outputs) {
+        const std::size_t comma = output.path.find(',');
+        const std::string extension =
+            std::filesystem::path(output.path.substr(0, comma)).extension();
+        if (comma != std::string::npos && extension.size() > 1 && extension[1] >= 'a') {
+            log(Severity::warning,
+                fmt::format("'{0}' is the name of one output; for several, write [{0}]",
+                            output.path));
+        }
+    }
+}
+
 void run_config(ConfigArguments& arguments) {
     const Config config = arguments.load();
     if (is_sweep(config)) {
@@ -49,6 +63,7 @@ void run_config(ConfigArguments& arguments) {
                     counted(summary.line_count, "line"), counted(summary.level_count, "level"),
                     counted(summary.point_count, "point"), summary.start, summary.end,
                     counted(threads != 0 ? threads : default_threads(), "thread")));
+    warn_of_joined_names(summary);
     RunReport report;
     run_stage("sum", arguments, [&] { report = run.execute(); });
     if (arguments.options.verify) {
