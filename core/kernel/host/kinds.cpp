@@ -86,6 +86,14 @@ bool has_broadening_callbacks(const marfa_plugin& plugin) {
            is_whole(plugin, MARFA_BROADENING_MIXTURE, &marfa_broadening_mixture::evaluate);
 }
 
+bool has_writer_callbacks(const marfa_plugin& plugin) {
+    using Writer = marfa_writer;
+    using Derivatives = marfa_writer_derivatives;
+    return is_whole(plugin, MARFA_WRITER, &Writer::plan, &Writer::begin, &Writer::write,
+                    &Writer::finish) &&
+           is_whole(plugin, MARFA_WRITER_DERIVATIVES, &Derivatives::expect, &Derivatives::write);
+}
+
 std::string main_interface(const marfa_plugin& plugin) {
     return fmt::format("marfa.{}/1", plugin.kind);
 }
@@ -101,7 +109,6 @@ bool has(const marfa_plugin& plugin) {
 const Kind& find_kind(std::string_view name) {
     using Instrument = marfa_instrument;
     using Mixing = marfa_line_mixing;
-    using Writer = marfa_writer;
     static const Kind kinds[] = {
         {"shape", {"plugin"}, has_shape_callbacks},
         {"chi", {"plugin"}, has<&marfa_chi::evaluate>},
@@ -115,9 +122,7 @@ const Kind& find_kind(std::string_view name) {
         {"instrument",
          {"plugin", "step"},
          has<&Instrument::flags, &Instrument::extent, &Instrument::evaluate>},
-        {"writer",
-         {"plugin", "path", "levels", "gas"},
-         has<&Writer::plan, &Writer::begin, &Writer::write, &Writer::finish>},
+        {"writer", {"plugin", "path", "levels", "gas"}, has_writer_callbacks},
         {"", {"plugin"}, [](const marfa_plugin&) { return true; }}};
     return *std::ranges::find(std::begin(kinds), std::end(kinds) - 1, name, &Kind::name);
 }
