@@ -4,6 +4,8 @@ import os
 import re
 import shutil
 import subprocess
+import tempfile
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -27,6 +29,14 @@ def test_arguments_standard_input_and_a_file_give_the_same_result(marfa):
 def test_a_file_with_an_equals_sign_in_its_name_is_still_a_file(marfa):
     marfa.write_config(TEXT, "p=1.yaml")
     assert "p=1.yaml is valid" in marfa("check", "p=1.yaml").stdout
+
+
+@pytest.mark.skipif(not os.access("/dev/shm", os.W_OK), reason="there is no /dev/shm")
+def test_a_configuration_in_shared_memory_finds_the_files_beside_it(marfa):
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
+        shutil.copy(ROOT / "data/atmospheres/mars.csv", Path(folder) / "own.csv")
+        (Path(folder) / "run.yaml").write_text(TEXT.replace("mars", "own.csv"))
+        marfa("check", Path(folder) / "run.yaml")
 
 
 @pytest.mark.parametrize(

@@ -93,7 +93,8 @@ Config::Config(Node root) : root_(std::make_shared<const Node>(std::move(root)))
 Config Config::from_file(const std::string& path) {
     io::InputStream stream(path);
     // A pipe has no folder of its own.
-    const std::filesystem::path file = stream.size() != 0 && !path.starts_with("/dev/") ? path : "";
+    const bool is_device = path.starts_with("/dev/") && !path.starts_with("/dev/shm/");
+    const std::filesystem::path file = stream.size() != 0 && !is_device ? path : "";
     return from_text(std::string(stream.peek(max_config_bytes + 1)), path, file.parent_path());
 }
 

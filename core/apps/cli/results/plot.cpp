@@ -49,8 +49,8 @@ std::vector<double> heights_in(std::string list) {
     std::vector<double> heights;
     std::istringstream stream(list + ',');
     for (std::string word; std::getline(stream, word, ',');) {
-        word.resize(word.size() - (word.ends_with("km") ? 2 : 0));
-        heights.push_back(number_or(NAN, word.empty() ? list : word, "--heights"));
+        const std::string number = word.substr(0, word.size() - (word.ends_with("km") ? 2 : 0));
+        heights.push_back(number_or(NAN, number.empty() ? list + ',' : number, "--heights"));
     }
     return heights;
 }
