@@ -1,4 +1,4 @@
-// The head of a line store's file: what it holds, and where. docs/lines.md gives the layout.
+// The head of a line store's file. docs/reference/binary_files.md gives the layout.
 #pragma once
 
 #include "kernel/base/interval.hpp"
