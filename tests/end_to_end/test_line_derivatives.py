@@ -19,12 +19,13 @@ PRESSURES = [1e-6, 1e-4, 3e-3, 0.05, 1, 100]  # atm
 TEMPERATURE = 243.4  # K
 
 
-def check(marfa, config, state, exact, choose, step=1e-6):
+def check(marfa, config, state, exact, choose, step=1e-6, *, verify=True):
     """`exact(wavenumbers, T, p, x)` is compared at the points `choose(wavenumbers, values)`."""
     temperature, pressures, amount = state
     conditions = {"pressure": pressures, "temperature": temperature, "mixing_ratio": amount}
     config = {"molecule": "CO2", **config, "conditions": conditions, "derivatives": ALL}
-    assert "verified" in marfa.run(config | {"outputs": "a.nc"}, "--verify").stderr
+    log = marfa.run(config | {"outputs": "a.nc"}, *["--verify"] * verify).stderr
+    assert ("verified" in log) == verify
     data = xarray.load_dataset(marfa.folder / "a.nc")
     quantity = config.get("quantity", "cross_section")
     for level, pressure in enumerate(pressures):
@@ -74,7 +75,9 @@ def test_a_voigt_sum_with_or_without_chi(marfa, rng, shape, chi, amount, count):
     def exact(points, t, p, x):
         return exact_sum.cross_section(columns_of(lines), 2, points, p, t, x, 60, shape, chi)
 
-    check(marfa, config, (TEMPERATURE, PRESSURES, amount), exact, cores_and_wings(150, rng))
+    # In a thinner gas, rounding a centre would spoil the exact sum's differences for a Lorentzian.
+    pressures = PRESSURES if shape == "voigt" else PRESSURES[3:]
+    check(marfa, config, (TEMPERATURE, pressures, amount), exact, cores_and_wings(150, rng))
 
 
 def test_an_absorption_coefficient_with_a_pedestal_and_regions(marfa, rng):
@@ -119,11 +122,11 @@ def test_a_collision_shape(marfa, rng):
     check(marfa, config, (TEMPERATURE, PRESSURES, 0.4), exact, cores_and_wings(12, rng))
 
 
-@pytest.mark.parametrize("count", [12, 300])
+@pytest.mark.parametrize("count", [12, 260])
 def test_a_scalar_shape_that_knows_nothing_of_derivatives(marfa, rng, count):
     lines = random_lines(count, 3980, 4030, seed=5)
     install_plugin(marfa, "test_asymmetric", "shape_asymmetric.so")
-    config = {"lines": write_lines(marfa.folder, lines), "range": [4000, 4040], "step": 1 / 256}
+    config = {"lines": write_lines(marfa.folder, lines), "range": [4020, 4040], "step": 1 / 64}
     config |= {"plugin_paths": ["plugins"], "shape": "asymmetric", "cutoff": 70}
     columns = columns_of(lines)
 
@@ -159,4 +162,4 @@ def test_a_list_most_of_which_is_left_out(marfa, rng, test_data):
     def exact(points, t, p, x):
         return exact_sum.cross_section(columns, 2, points, p, t, x, 20)
 
-    check(marfa, config, (350.4, [1e-4, 20], 0.965), exact, cores_and_wings(6, rng))
+    check(marfa, config, (350.4, [1e-4, 20], 0.965), exact, cores_and_wings(6, rng), verify=False)

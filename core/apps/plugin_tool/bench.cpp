@@ -46,7 +46,12 @@ std::vector<std::string> search_path(const Subject& subject, std::vector<std::st
 
 Setting::Setting(const Subject& subject, const Config& config)
     : description(config::describe(config.root(), services.molecules(), services.data_folder())),
-      host(services, search_path(subject, description.plugin_paths)) {}
+      host(services, search_path(subject, description.plugin_paths)) {
+    if (description.listed_grid) {
+        throw BadInput(
+            "the checks choose their own points: give 'range' in place of 'wavenumbers'");
+    }
+}
 
 Bench::Bench(const Subject& subject, const Config& config)
     : Setting(subject, config),

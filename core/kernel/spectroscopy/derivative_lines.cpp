@@ -28,9 +28,9 @@ bool is_near(double from, double to) {
     return 5 * std::abs(to - from) < std::abs(to + from);
 }
 
-/// A batch at a neighbour.
+/// A batch at one of the levels.
 struct Prepared {
-    alignas(64) std::array<double, capacity> strength, centre, core_half_width;
+    alignas(64) std::array<double, capacity> strength, centre, core_half_width, lorentz, doppler;
 };
 
 /// Whether any line's centre can differ between these levels.
@@ -106,6 +106,9 @@ DerivativeLines::DerivativeLines(const Absorber& absorber, const GasLevel& gas, 
                                          std::max<std::size_t>(shape_size_, 1))),
       factor_(variation.output_size(factor)),
       weights_(variation.weights()),
+      per_amount_(gas.level.mixing_ratio != variation.above.gas.level.mixing_ratio
+                      ? 1 / gas.level.mixing_ratio
+                      : HUGE_VAL),
       centres_move_(may_move(absorber, levels_[0], gas, variation.above.gas)),
       traits_(levels_[0].traits()) {
     if (factor_ > 0) {
@@ -175,6 +178,13 @@ double DerivativeLines::slope(double own, double first, double second, bool is_p
                : weights_[0] * (first - own) + weights_[1] * (second - own);
 }
 
+double DerivativeLines::slope_of_log(double own, double first, double second) const {
+    if (first == own && second == own) {  // as a strength mostly is, and then it may be 0
+        return 0;
+    }
+    return own != 0 ? slope(own, first, second, true) / own : 0;
+}
+
 DerivativeLines::Change DerivativeLines::change_of(const void* states, std::size_t line) const {
     Change change{};
     std::memcpy(&change,
@@ -185,29 +195,32 @@ DerivativeLines::Change DerivativeLines::change_of(const void* states, std::size
 
 void DerivativeLines::prepare(const multigrid::LineBatch& batch) const {
     auto* const states = static_cast<std::byte*>(batch.states);
-    std::array<Prepared, 2> others;
-    alignas(64) std::array<double, capacity> lorentz, doppler;
-    for (std::size_t k = levels_.size(); k-- > 0;) {
+    std::array<Prepared, 3> at;
+    for (std::size_t k = 0; k < levels_.size(); ++k) {
         multigrid::LineBatch own = batch;
         std::byte* const room = scratch(capacity * shape_size_);
         own.states = room;
         if (k > 0) {
-            own.strength = others[k - 1].strength.data();
-            own.centre = others[k - 1].centre.data();
-            own.core_half_width = others[k - 1].core_half_width.data();
+            own.strength = at[k].strength.data();
+            own.centre = at[k].centre.data();
+            own.core_half_width = at[k].core_half_width.data();
         }
-        levels_[k].prepare(own, lorentz.data(), doppler.data());
+        levels_[k].prepare(own, at[k].lorentz.data(), at[k].doppler.data());
         copy_states(room, shape_size_, states + k * shape_size_, traits_.state_size, shape_size_,
                     batch.count);
     }
+    const auto [first, second] = weights_;
     for (std::size_t i = 0; i < batch.count; ++i) {
-        const double own = batch.strength[i];
-        const double first = others[0].strength[i], second = others[1].strength[i];
-        const Change change{factor_slope_ + (own != 0 ? slope(own, first, second, true) / own : 0),
-                            weights_[0] * (others[0].centre[i] - batch.centre[i]) +
-                                weights_[1] * (others[1].centre[i] - batch.centre[i]),
-                            batch.core_half_width[i] > 0 ? batch.core_half_width[i]
-                                                         : std::max(lorentz[i], doppler[i])};
+        const double own = batch.strength[i], centre = batch.centre[i], lorentz = at[0].lorentz[i];
+        const double width = batch.core_half_width[i] > 0 ? batch.core_half_width[i]
+                                                          : std::max(lorentz, at[0].doppler[i]);
+        const Change change{
+            factor_slope_ + slope_of_log(own, at[1].strength[i], at[2].strength[i]),
+            first * (at[1].centre[i] - centre) + second * (at[2].centre[i] - centre),
+            static_cast<float>(width),
+            static_cast<float>(first * (at[1].lorentz[i] - lorentz) +
+                               second * (at[2].lorentz[i] - lorentz)) /
+                static_cast<float>(lorentz + 1e-30)};
         std::memcpy(states + i * traits_.state_size + 3 * shape_size_, &change, sizeof change);
     }
 }
@@ -325,8 +338,14 @@ void DerivativeLines::shape_magnitudes(const marfa_rows& rows, const double* off
                                     own.data());
     }
     for (std::size_t i = 0; i < own.size(); ++i) {
-        values[i] = multigrid::derivative_widening *
-                    (std::abs(values[i]) + std::abs(factor_share_ * own[i]));
+        // Errors grow with the widening, and that of the differences with its cube.
+        const double widening =
+            std::abs(change_of(rows.states, rows.line[i / rows.length]).widening);
+        const double weight =
+            std::max(std::abs(factor_share_), std::min(std::abs(factor_share_) * per_amount_,
+                                                       widening * (1 + widening * widening / 200)));
+        values[i] =
+            multigrid::derivative_widening * (std::abs(values[i]) + weight * std::abs(own[i]));
     }
 }
 

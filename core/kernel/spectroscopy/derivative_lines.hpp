@@ -35,7 +35,8 @@ public:
     marfa_wing_limits expand_wings(const void* states, std::size_t count,
                                    float* const* coefficients) const override;
 
-    /// Ten times |derivative| + |value|, as the promise is ten times wider.
+    /// Ten times |derivative| + value / variable, as the promise is ten times wider. For a small
+    /// mixing ratio that would allow anything, so it is no more than a line's widening calls for.
     void shape_magnitudes(const marfa_rows& rows, const double* offsets,
                           double* values) const override;
     void outline(std::size_t first, std::size_t count,
@@ -49,13 +50,16 @@ private:
     struct Change {
         double strength;  // the slope of its logarithm, the factor's included
         double centre;    // its slope, cm-1
-        double width;     // cm-1, of the line's core
+        float width;      // cm-1, of the line's core
+        float widening;   // the slope of that width's logarithm
     };
 
     [[nodiscard]] Change change_of(const void* states, std::size_t line) const;
 
     /// From values at the level and at the neighbours.
     [[nodiscard]] double slope(double own, double first, double second, bool is_positive) const;
+
+    [[nodiscard]] double slope_of_log(double own, double first, double second) const;
 
     /// Of the rows' lines, as the shape counts them.
     [[nodiscard]] std::vector<std::uint32_t> indices_of(const marfa_rows& rows) const;
@@ -87,6 +91,7 @@ private:
     double factor_share_ = 0;
     std::array<double, 2> weights_;
 
+    double per_amount_;  // 1 / the gas's own mixing ratio, if that is the variable
     bool centres_move_;
     double plain_radius_ = HUGE_VAL;  // cm-1; chi is 1 within it, at all three levels
     Traits traits_;

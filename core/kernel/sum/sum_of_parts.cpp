@@ -40,10 +40,6 @@ spectroscopy::Absorber scaled(spectroscopy::Absorber absorber) {
     return absorber;
 }
 
-multigrid::GridPoints points_of(const Grid& grid) {
-    return {grid.axis, grid.wavenumbers};
-}
-
 std::vector<Piece> cut(std::span<const Piece> pieces, Index least_count) {
     std::vector<Piece> parts;
     for (const auto& [level, points] : pieces) {
@@ -134,7 +130,7 @@ public:
         const PointRange points = piece_.points;
         std::mt19937_64 random(piece_.level + (points.first << 20));
         const auto add_both_sides = [&](double wavenumber) {
-            if (const Index above = points_of(grid_).first_above(points, wavenumber);
+            if (const Index above = grid_.points().first_above(points, wavenumber);
                 above > points.first && above < points.end) {
                 sample_.insert({{above - 1, NAN}, {above, NAN}});
             }
@@ -250,7 +246,7 @@ private:
         if (!(owner_.job_.is_direct
                   ? add_bands_directly(term, first, values)
                   : multigrid::add_bands(term.bands, term.radiation, part_scale * term.factor,
-                                         points_of(grid_), first, values))) {
+                                         grid_.points(), first, values))) {
             throw BadInput(fmt::format(
                 "the mixed bands at {} atm and {} K overflow between {} and {} cm-1; a "
                 "cross-section must stay below 1e8 cm2/molecule, so check the units of the line "
@@ -362,8 +358,8 @@ Report SumOfParts::compute_group(std::span<const Piece> pieces, Buffer<float>& v
         std::vector<Piece> reached;
         for (const auto& [level, points] : pieces.first(lines.count == 0 ? 0 : pieces.size())) {
             const PointRange own{
-                points_of(*grid_).first_above(points, lines.wavenumber[0] - cutoff),
-                points_of(*grid_).first_above(points, lines.wavenumber[lines.count - 1] + cutoff)};
+                grid_->points().first_above(points, lines.wavenumber[0] - cutoff),
+                grid_->points().first_above(points, lines.wavenumber[lines.count - 1] + cutoff)};
             if (own.size() > 0) {
                 reached.push_back({level, own});
             }

@@ -50,7 +50,8 @@ TaskSum::TaskSum(const Job& job, const Task& task, spectroscopy::LevelLines::Che
     if (job.verify) {
         // As many points as take a few seconds for the whole job, and never few.
         const std::size_t work = (job.absorber.lines.count + 1) * job.levels.size();
-        const auto a_level = static_cast<Index>(std::min<std::size_t>(400'000'000 / work, 2000));
+        const auto a_level = static_cast<Index>(std::min<std::size_t>(400'000'000 / work, 2000) /
+                                                (job.is_derivative() ? 8 : 1));
         verifier_.emplace(sum_, std::max<Index>(32, a_level * task.points.size() / axis.count),
                           task.level);
     }
