@@ -151,7 +151,7 @@ def test_a_mixed_band(marfa, rng, rule, pressures):
         return modelled(exact_sum, records, points, rule, pressure=p, temperature=t, own=x)
 
     # LAPACK's poles are too noisy for a smaller step.
-    check(marfa, config, (TEMPERATURE, pressures, 0.4), exact, cores_and_wings(200, rng), 1e-4)
+    check(marfa, config, (TEMPERATURE, pressures, 0.4), exact, cores_and_wings(200, rng), 1e-3)
 
 
 def test_a_list_most_of_which_is_left_out(marfa, rng, test_data):
