@@ -23,6 +23,9 @@ using std::numbers::inv_pi;
 /// The fit's slope in y is poor near its end, and Hermite's rule is good enough from here on.
 constexpr float largest_y = 2.15F;
 
+/// Below this, the fit's powers of y beyond the second change no derivative by 5e-5.
+constexpr float small_y = 5e-3F;
+
 /// In x^2 + y^2. Beyond, two terms of the asymptotic series give the derivative to 1e-4.
 constexpr float two_terms_from = 500;
 
@@ -84,6 +87,8 @@ struct alignas(64) FittedDerivative {
     float to_root_z;  // from an offset
 };
 
+/// Up to that power of y.
+template <std::size_t degree>
 HWY_INLINE void fit_derivative(const ChangingLine& line, FittedDerivative& fitted) {
     const hn::CappedTag<float, 16> d;
     const float per_doppler = 1 / line.doppler;
@@ -91,16 +96,16 @@ HWY_INLINE void fit_derivative(const ChangingLine& line, FittedDerivative& fitte
     fitted.to_root_z = per_doppler * std::sqrt(std::numbers::log2e_v<float>);
     const auto y = Set(d, line.lorentz * per_doppler);
     const auto at_y = [&](Terms FitTerms::*which, std::size_t lane) HWY_ATTR {
-        auto sum = Load(d, &(fit_terms.back().*which)[lane]);
-        for (std::size_t power = voigt_fit::y_terms; power-- > 0;) {
+        auto sum = Load(d, &(fit_terms[degree].*which)[lane]);
+        for (std::size_t power = degree; power-- > 0;) {
             sum = MulAdd(sum, y, Load(d, &(fit_terms[power].*which)[lane]));
         }
         return sum;
     };
     const float d_y = (line.d_lorentz - line.lorentz * line.d_log_doppler) * per_doppler;
     for (std::size_t lane = 0; lane < 16; lane += Lanes(d)) {
-        auto own = Load(d, &fit_terms.back().own[lane]), y_slope = Zero(d);
-        for (std::size_t power = voigt_fit::y_terms; power-- > 0;) {
+        auto own = Load(d, &fit_terms[degree].own[lane]), y_slope = Zero(d);
+        for (std::size_t power = degree; power-- > 0;) {
             y_slope = MulAdd(y_slope, y, own);
             own = MulAdd(own, y, Load(d, &fit_terms[power].own[lane]));
         }
@@ -226,8 +231,10 @@ void differentiate_rows(const sdk::Rows<VoigtLine>& rows, const sdk::LineChanges
                         narrow(changes.centre[row]),
                         slope(&VoigtLine::lorentz),
                         doppler > 0 ? slope(&VoigtLine::doppler) / doppler : 0};
-            if (lines[i].is_narrow()) {
-                fit_derivative(lines[i], fitted[i]);
+            if (lines[i].lorentz < small_y * doppler) {
+                fit_derivative<2>(lines[i], fitted[i]);
+            } else if (lines[i].is_narrow()) {
+                fit_derivative<voigt_fit::y_terms>(lines[i], fitted[i]);
             }
         }
         for (std::size_t i = 0; i < count; ++i) {

@@ -100,6 +100,19 @@ struct FastShape : Shape {
     }
 };
 
+/// Straight between rows 0.64 cm-1 apart, with kinks of any size.
+double ragged_table(double x) {
+    const auto at = [](double row) { return 1 + 0.1 * std::sin(row * row); };
+    const double row = std::floor(x / 0.64);
+    return std::lerp(at(row), at(row + 1), x / 0.64 - row);
+}
+
+/// An exponential, straight between rows 8 % apart, so that every kink is slight.
+double smooth_table(double x) {
+    const double low = std::pow(1.08, std::floor(std::log(x + 1e-9) / std::log(1.08)));
+    return std::lerp(std::exp(-0.2 * low), std::exp(-0.216 * low), (x / low - 1) / 0.08);
+}
+
 struct Chi : Faulty {
     using Faulty::Faulty;
 
@@ -109,11 +122,13 @@ struct Chi : Faulty {
         for (std::size_t i = 0; i < offsets.size(); ++i) {
             const double x = has("first_offset") ? offsets[0] : offsets[i];
             values[i] = std::exp(-std::max(0.0, std::abs(x) - (has("cusp") ? 0 : 3)) / length);
-            values[i] *= has("nan")    ? NAN
-                         : has("area") ? 0.9
-                         : has("step") ? (x < -300 ? 1.019 : 1)
-                         : has("hot")  ? (level.temperature > 500 && x > 77 ? 0.5 : 1)
-                                       : 1;
+            values[i] *= has("nan")      ? NAN
+                         : has("area")   ? 0.9
+                         : has("step")   ? (x < -300 ? 1.019 : 1)
+                         : has("rows")   ? ragged_table(std::abs(x))
+                         : has("slight") ? smooth_table(std::abs(x))
+                         : has("hot")    ? (level.temperature > 500 && x > 77 ? 0.5 : 1)
+                                         : 1;
         }
     }
 

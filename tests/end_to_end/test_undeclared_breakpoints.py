@@ -53,6 +53,26 @@ def test_a_step_in_chi_keeps_the_promise(marfa, fault, at, jump):
     assert "does not declare" not in log
 
 
+RAGGED, SMOOTH = np.arange(50), 1.08 ** np.arange(-200, 50)
+TABLES = {
+    "rows": (0.64 * RAGGED, 1 + 0.1 * np.sin(RAGGED**2)),
+    "slight": (SMOOTH, np.exp(-0.2 * SMOOTH)),
+}
+
+
+@pytest.mark.parametrize("fault", TABLES)
+def test_the_rows_of_a_table_in_chi_keep_the_promise(marfa, fault):
+    lines = random_lines(1, 4000, 4001, seed=3)
+    chi = {"plugin": "bad_chi", "fault": fault}
+    x, values, _ = run(marfa, lines, [3977, 4024], chi=chi, cutoff=25, step=0.001)
+
+    def factor(d):
+        own = np.exp(-np.maximum(np.abs(d) - 3, 0) / (100 + LEVEL[0]))
+        return own * np.interp(np.abs(d), *TABLES[fault])
+
+    assert worst_error(values, exact_sum(lines, x, factor)) < 1e-4
+
+
 @pytest.mark.parametrize("count", [1, 300])
 def test_a_step_in_a_shape_keeps_the_promise_and_is_reported(marfa, count):
     lines = random_lines(count, 4000, 4010, seed=4)

@@ -98,6 +98,7 @@ void scan(const Search& search, double inner, double outer, std::vector<Breakpoi
         offsets[i] = inner * std::exp(span * part);
     }
     const Values rough = roughness(search, offsets);
+    Values borders{inner, outer};
     for (std::size_t i = 0; i < rough.size(); i += 2) {
         const std::size_t last = std::min(i + 1, rough.size() - 1);
         if (std::max(rough[i], rough[last]) < 1e-5) {
@@ -120,8 +121,14 @@ void scan(const Search& search, double inner, double outer, std::vector<Breakpoi
             }
             if (jump.matters()) {
                 found.push_back(jump);
+                borders.push_back(jump.offset);
             }
         }
+    }
+    // A strong one hides weaker ones near it, as among the rows of a table.
+    std::ranges::sort(borders, {}, [](double offset) { return std::abs(offset); });
+    for (std::size_t i = 0; borders.size() > 2 && i + 1 < borders.size(); ++i) {
+        scan(search, borders[i] * (1 + 1e-6), borders[i + 1] * (1 - 1e-6), found);
     }
 }
 

@@ -13,10 +13,10 @@ struct Breakpoint {
     double step = 0;    // relative to the function's size there
     double kink = 0;    // the change of slope over the distance to the centre, likewise
 
-    // A kink can hide in the last hundredth of a cell, which is at most half its distance from the
-    // centre wide. So either of these can cost half of the promised accuracy.
+    // A cell is at most half its distance from the centre wide, and errs by a thirtieth of a kink
+    // over that width. So either of these can cost up to half of the promised accuracy.
     [[nodiscard]] bool is_step() const { return step > 5e-5; }
-    [[nodiscard]] bool matters() const { return is_step() || kink > 0.01; }
+    [[nodiscard]] bool matters() const { return is_step() || kink > 0.002; }
 };
 
 struct Search {
