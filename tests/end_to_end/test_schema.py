@@ -57,6 +57,7 @@ def test_every_shipped_configuration_validates(schema):
         {"range": ["4.6 um", "4.61um"], "step": "10/2048", "cutoff": "300 GHz"},
         {"conditions": {"pressure": ["1 bar", 0.1], "temperature": "23 degC"}},
         {"quantity": "transmittance", "path": {"length": "1 m"}},
+        {"conditions": {"temperature": 296}, "sweep": {"conditions.pressure": [0.5, 1]}},
         {"shape": {"plugin": "voigt", "pedestal": True}, "isotopologues": [1, 2]},
         {"broadening": {"plugin": "air", "extra_columns": False}, "molecule": 5},
         {"lines": {"plugin": "hitran", "path": ["co_2000-2300"]}, "journal_after": "never"},

@@ -7,6 +7,7 @@
 #include "kernel/base/units.hpp"
 #include "kernel/config/keys.hpp"
 #include "kernel/config/paths.hpp"
+#include "kernel/config/slots.hpp"
 #include "kernel/host/services.hpp"
 
 #include <marfa/abi/writer.h>
@@ -181,7 +182,16 @@ public:
         schema.add("x-marfa-schema", Node::number(1));
         schema.add("x-marfa-version", Node::string(version()));
         schema.add("type", Node::string("object"));
-        schema.add("properties", properties(top.fields, "#"));
+        // A sweep may supply what a map lacks, as in conditions.pressure.
+        Node keys = properties(top.fields, "#"), demands = Node::map();
+        for (Node& own : keys.items) {
+            if (own.find("x-list") == nullptr && own.find("required") != nullptr) {
+                demands.add(own.key, object("required", *config::take(own, "required")));
+            }
+        }
+        schema.add("properties", std::move(keys));
+        schema.add("if", object("required", strings({"sweep"})));
+        schema.add("else", object("properties", std::move(demands)));
         schema.add("additionalProperties", Node::literal("false"));
         schema.add("anyOf", complete_forms());
         Node definitions = Node::map();
