@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <fstream>
 
@@ -91,32 +92,53 @@ bool names_wavenumbers(std::string_view heading) {
             }
         }
     }
-    return name == "cm1";
+    return name == "cm1" || name == "1cm";
 }
 
-/// Takes a file's lines one by one.
+/// As that of a column of wavelengths or frequencies.
+bool names_other_axis(std::string_view heading) {
+    const std::string name = plain_name(heading), text = lower_case(heading);
+    const auto has_unit = [&](std::string unit) {
+        return name == unit || text.ends_with(unit + ']') || text.ends_with(unit + ')') ||
+               text.ends_with('_' + unit);
+    };
+    return name.starts_with("wavelength") || name.starts_with("lambda") ||
+           name.starts_with("freq") ||
+           std::ranges::any_of(std::array{"nm", "um", "µm", "μm", "micron", "ghz", "mhz", "thz"},
+                               has_unit);
+}
+
+/// Takes a file's lines one by one, and throws BadInput with the cause of a fault.
 class GridTable {
 public:
-    /// Throws BadInput with the cause.
     void take(std::string_view line) {
         const std::size_t comment = std::min(line.find_first_of("#!%"), line.size());
-        const bool is_comment = comment == 0 || line.starts_with("//");
-        if (is_comment || line.find_first_not_of(",;\t \"\x1a") == std::string_view::npos) {
-            if (is_comment && values.empty() && separator_ == 0 && !line.empty()) {
-                take_commented_heading(
-                    trimmed(line.substr(std::min(line.find_first_not_of("#!%/"), line.size()))));
-            }
+        if (line.find_first_not_of(",;\t \"\x1a") == std::string_view::npos) {
             return;
         }
-        const std::string_view row = trimmed(line.substr(0, comment));
-        const std::vector cells = cells_of(row, separator_ != 0 ? separator_ : separator_of(row));
-        if (values.empty() &&
-            std::ranges::none_of(cells, [](auto cell) { return to_number(cell).has_value(); })) {
-            take_heading(line);
-        } else if (values.empty() && separator_ == 0 && !to_number(cells[0])) {
-            unknown_heading_ = line;  // a title, or a row whose first cell is no wavenumber
-        } else {
+        for (const char* error :
+             {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"}) {
+            if (line.starts_with(error)) {
+                throw BadInput(fmt::format("'{}' is a spreadsheet's error, not a number", error));
+            }
+        }
+        if (trimmed(line.substr(0, comment)).empty() || line.starts_with("//")) {
+            comment_ =
+                trimmed(line.substr(std::min(line.find_first_not_of("#!%/\t"), line.size())));
+            return;
+        }
+        const std::string_view row = line.substr(0, comment);
+        const std::vector cells = cells_in(row);
+        if (values.empty() && separator_ != 0 && column_ < cells.size() &&
+            names_wavenumbers(cells[column_])) {
+            return;  // the unit, in a row of its own
+        }
+        if (!values.empty() || cells.empty() ||
+            std::ranges::any_of(cells.begin(), separator_ != 0 ? cells.end() : cells.begin() + 1,
+                                [](auto cell) { return to_number(cell).has_value(); })) {
             take_row(row);
+        } else if (!take_heading(line) && (separator_ == 0 || !is_unit_row(cells))) {
+            unknown_heading_ = line;
         }
     }
 
@@ -124,47 +146,59 @@ public:
     bool has_rows_of_points = false;
 
 private:
-    void take_heading(std::string_view line) {
-        for (const char separator : {separator_of(line), ';'}) {
-            const std::vector cells = cells_of(line, separator);
-            if (const auto found = std::ranges::find_if(cells, names_wavenumbers);
-                found != cells.end() && (separator != ' ' || !names_wavenumbers(line))) {
-                column_ = static_cast<std::size_t>(found - cells.begin());
-                separator_ = separator;
-                width_ = separator == ' ' && column_ == 0 ? 0 : cells.size();
-                unknown_heading_.clear();
-                return;
-            }
-        }
-        const std::string name = plain_name(line);
-        if (separator_ == 0 || name.starts_with("nm") || name.starts_with("um")) {
-            unknown_heading_ = line;
-        }
+    [[nodiscard]] std::vector<std::string_view> cells_in(std::string_view row) const {
+        return cells_of(row, separator_ != 0 ? separator_ : separator_of(trimmed(row)));
     }
 
-    /// As NumPy writes one. Any other comment says nothing.
-    void take_commented_heading(std::string_view text) {
-        const std::vector cells = cells_of(text, separator_of(text));
-        if (!cells.empty() && plain_name(cells[0]).starts_with("wavelength")) {
-            unknown_heading_ = text;
+    /// Whether it names the column.
+    bool take_heading(std::string_view line) {
+        const char separator = names_wavenumbers(line) ? ';' : separator_of(line);
+        const std::vector cells = cells_of(line, separator);
+        const auto found = std::ranges::find_if(cells, names_wavenumbers);
+        if (found == cells.end() || (separator_ != 0 && is_unit_row(cells))) {
+            return false;
+        }
+        column_ = static_cast<std::size_t>(found - cells.begin());
+        separator_ = separator;
+        width_ = separator == ' ' && column_ == 0 ? 0 : cells.size();  // names may hold blanks
+        unknown_heading_.clear();
+        return true;
+    }
+
+    /// Or a rule of dashes.
+    [[nodiscard]] bool is_unit_row(std::span<const std::string_view> cells) const {
+        const std::string unit = plain_name(cells[std::min(column_, cells.size() - 1)]);
+        return unit.empty() || names_wavenumbers("nu" + unit);
+    }
+
+    /// The last comment may be the headings, as NumPy writes them.
+    void take_commented_heading(std::string_view row) {
+        const std::vector names = cells_of(comment_, separator_of(comment_));
+        if (names.size() == cells_in(row).size() && take_heading(comment_)) {
+            separator_ = names.size() > 1 ? separator_of(trimmed(row)) : separator_;
+        } else if (!names.empty() && names_other_axis(names[0])) {
+            unknown_heading_ = comment_;
         }
     }
 
     void take_row(std::string_view row) {
+        if (values.empty() && separator_ == 0 && unknown_heading_.empty()) {
+            take_commented_heading(row);
+        }
         if (!unknown_heading_.empty()) {
             throw BadInput(fmt::format(
                 "the heading above, '{:.60}', has no column 'wavenumber [cm-1]' or 'nu': name it "
-                "so, or make that line a comment if the first column is in cm-1",
+                "so, or remove that line if the first column is in cm-1",
                 unknown_heading_));
         }
-        const char separator = separator_ != 0 ? separator_ : separator_of(row);
-        const std::vector cells = cells_of(row, separator);
-        if (width_ == 0 && separator == ',' && row.find('.') == std::string_view::npos) {
+        const std::vector cells = cells_in(row);
+        if (separator_ == 0 && separator_of(trimmed(row)) == ',' &&
+            has_doubtful_comma(row, cells)) {
             throw BadInput(
-                "this comma may be a decimal one, or part two columns: add a heading such as "
-                "'wavenumber', or use decimal points");
+                "this comma may be a decimal one, or part thousands or columns: add a heading "
+                "such as 'wavenumber', or write the first number with a decimal point alone");
         }
-        if (width_ != 0 && cells.size() != width_) {
+        if (cells.empty() || (width_ != 0 && cells.size() != width_)) {
             throw BadInput(
                 fmt::format("the row has {} cells, and the heading {}", cells.size(), width_));
         }
@@ -177,7 +211,7 @@ private:
         }
         // In rows of several wavenumbers, each row's second lies between its first and the next.
         const double second =
-            width_ == 0 && cells.size() > 1 ? to_number(cells[1]).value_or(NAN) : NAN;
+            separator_ == 0 && cells.size() > 1 ? to_number(cells[1]).value_or(NAN) : NAN;
         has_rows_of_points = values.empty()
                                  ? second > *value
                                  : has_rows_of_points && second_ < *value && !(second <= *value);
@@ -185,9 +219,16 @@ private:
         values.push_back(*value);
     }
 
+    /// As in 1000,5 or 1,000.5.
+    static bool has_doubtful_comma(std::string_view row, std::span<const std::string_view> cells) {
+        return row.find('.') == std::string_view::npos ||
+               (cells[0].size() <= 3 && cells[0].find('.') == std::string_view::npos &&
+                cells[1].find('.') == 3);
+    }
+
     char separator_ = 0;                  // the heading's
     std::size_t column_ = 0, width_ = 0;  // 0 is any width
-    std::string unknown_heading_;
+    std::string unknown_heading_, comment_;
     double second_ = NAN;  // of the last row
 };
 

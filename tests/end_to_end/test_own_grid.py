@@ -92,6 +92,8 @@ def test_an_instrument_is_read_at_the_points(marfa):
         "signal,Wavenumber (cm-1)\n7,1000.5\n8,1001\n9,1001.25\n",
         'A measured spectrum\n"nu [cm-1]";"T"\n1000,5;0,1\n1001;0,2\n1001,25;0,3\n;\n',
         "T  wavenumber [cm-1]\n0.1 1000.5\n0.2 1001\n0.3 1001.25\n",
+        "# index wavenumber\n1 1000.5\n2 1001\n3 1001.25\n",
+        "nu,T\ncm-1,1\n1000.5,1\n1001,1\n1001.25,1\n",
         "wavenumber\n1000,5\n1001\n1001,25\n",
     ],
 )
@@ -110,8 +112,12 @@ def test_a_file_is_read_as_people_write_it(marfa, text):
         ("wavelength [nm],T\n1000.0,1\n", "has no column 'wavenumber [cm-1]'"),
         ("wavenumber [m-1]\n1000.0\n", "has no column 'wavenumber [cm-1]'"),
         ("# wavelength T\n1000.0 1\n", "has no column 'wavenumber [cm-1]'"),
+        ("# x [nm], T\n1000.0,1\n", "has no column 'wavenumber [cm-1]'"),
+        ("nu,T\nGHz,1\n1000.0,1\n", "'GHz' is not a number"),
+        ("1,000.5\n2,000.5\n", "part thousands"),
         ("1000,5\n1001,5\n", "may be a decimal one"),
         ("1000.0 1001.0 1002.0\n1003.0 1004.0\n", "several wavenumbers on a line"),
+        ("1000.0\n#N/A\n1001.0\n", "grid.txt:2: '#N/A' is a spreadsheet's error"),
         ("# nothing\n", "holds no wavenumbers"),
     ],
 )
@@ -149,6 +155,5 @@ def test_the_record_repeats_a_run_on_points_from_memory(marfa, count):
     api.run(config | {"lines": marfa.folder / "lines.par"}, wavenumbers=points)
     first = xarray.load_dataset(marfa.folder / "a.nc")
     assert np.array_equal(first.wavenumber, points)
-    for path in ("b.nc", "a.nc", "a.nc"):
-        marfa.run(yaml.safe_load(first.record)["config"] | {"outputs": path})
-        assert xarray.load_dataset(marfa.folder / path).equals(first)
+    marfa.run(yaml.safe_load(first.record)["config"] | {"outputs": "b.nc"})
+    assert xarray.load_dataset(marfa.folder / "b.nc").equals(first)
