@@ -3,6 +3,7 @@
 The parts are four workloads (venus, wide, dense, paper); wings: dense with other cut-offs and
 chi-factors; plugins: venus with a chi-factor, and with a shape written as a scalar formula;
 cliffs: venus with one change of physics, grid or output, over the plain run;
+derivatives: venus with derivatives and Jacobians, and at listed points;
 hot: a list as long as HITEMP on Venus; many_cores: venus on 128 threads;
 tenfold: dense with 20 million lines; streaming: with 100 million, under a memory limit;
 ranks: two MPI ranks against one; parse: reading .par text; exomol: twelve .trans files against

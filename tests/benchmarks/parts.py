@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from . import big_runs, exomol, fitting, hot, many_cores
+from . import big_runs, derivatives, exomol, fitting, hot, many_cores
 from .cliffs import cliffs
 from .exact import exact_sample
 from .files import Array
@@ -20,6 +20,7 @@ PARTS = (
     "wings",
     "plugins",
     "cliffs",
+    "derivatives",
     "hot",
     "many_cores",
     "tenfold",
@@ -64,6 +65,8 @@ class Bench:
             return self._compare(part, entries, min(self.repeats, 3))
         if part == "cliffs":
             return cliffs(self.programs, self.repeats, self.row_words)
+        if part == "derivatives":
+            return derivatives.derivatives(self.programs, self.repeats)
         if part == "hot":
             return hot.hot(self.programs, self.peers, self.repeats)
         if part == "many_cores":

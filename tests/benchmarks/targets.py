@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from .big_runs import big_run_targets
 from .cliffs import cliff_targets
+from .derivatives import derivative_targets
 from .exact import PROMISE
 from .exomol import split_file_targets
 from .fitting import fit_targets
@@ -76,6 +77,7 @@ def targets(results: Results) -> list[Target]:
     found = [target for name in TIMES_FORTRAN for target in _against_peers(results, name)]
     found += [*_scaling(results), *_absolute(results), *big_run_targets(results)]
     found += [*split_file_targets(results), *cliff_targets(results)]
+    found += derivative_targets(results)
     found += [*hot_targets(results), *crowded_targets(results), *fit_targets(results)]
     if (error := worst_error(results)) is not None:
         found.append(Target("marfa's worst error in any run", error, "≤", PROMISE, ""))
