@@ -19,9 +19,6 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # with a sum. Code that wants a fused multiply-add asks for it.
 add_compile_options(-Wall -Wextra -ffp-contract=off -fno-math-errno)
 add_link_options(LINKER:--as-needed)
-if(MARFA_POSIX_ONLY OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
-    add_compile_definitions(MARFA_POSIX_ONLY)
-endif()
 
 # The build tree has the layout of an installation, so libmarfa finds plugins and data the same way.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
@@ -62,6 +59,13 @@ add_subdirectory(core)
 add_subdirectory(sdk/fortran)
 if(MARFA_BUILD_PYTHON)
     add_subdirectory(sdk/python)
+endif()
+if(MARFA_POSIX_ONLY OR NOT CMAKE_SYSTEM_NAME STREQUAL Linux)
+    foreach(target marfa_layer_base marfa_web _core _results)  # no other calls on Linux
+        if(TARGET ${target})
+            target_compile_definitions(${target} PRIVATE MARFA_POSIX_ONLY)
+        endif()
+    endforeach()
 endif()
 if(MARFA_BUILD_TESTS)
     enable_testing()

@@ -30,11 +30,11 @@ foreach(layer IN LISTS marfa_layers)
     set(before ${target})
 endforeach()
 
-# These builds are not optimised, to be quick to make, but the sums would then be too slow.
-target_compile_options(marfa_layer_multigrid PRIVATE $<$<CONFIG:Sanitize,Quick>:-O1>)
+# A sanitized build is not optimised, to be quick to make, but the sums would then be too slow.
+target_compile_options(marfa_layer_multigrid PRIVATE $<$<CONFIG:Sanitize>:-O1>)
 # This one would take a minute to optimise there, and no quick test sums many bands.
 set_source_files_properties(kernel/multigrid/mixed_bands.cpp PROPERTIES
-    COMPILE_OPTIONS $<$<CONFIG:Sanitize,Quick>:-O0>)
+    COMPILE_OPTIONS $<$<CONFIG:Sanitize>:-O0>)
 set_source_files_properties(kernel/base/buffer.cpp PROPERTIES
     COMPILE_DEFINITIONS $<$<CONFIG:Sanitize>:MARFA_PLAIN_HEAP>)
 set_source_files_properties(kernel/base/system.cpp PROPERTIES

@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
@@ -26,6 +27,14 @@ def empty_folder(folder: Path) -> Path:
         shutil.rmtree(folder)
     folder.mkdir(parents=True)
     return folder
+
+
+def copy_of_sources() -> Path:
+    """The sdist, unpacked. A build in its build/ finds the ordinary build's objects in ccache."""
+    folder = empty_folder(WORK / "sdist")
+    run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", folder, cwd=ROOT)
+    run("tar", "--extract", "--file", next(folder.glob("*.tar.gz")), cwd=folder)
+    return next(path for path in folder.iterdir() if path.is_dir())
 
 
 def jobs() -> str:

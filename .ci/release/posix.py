@@ -8,7 +8,7 @@ import shutil
 import sys
 
 from . import elf
-from .commands import ROOT, WORK, jobs, run
+from .commands import ROOT, copy_of_sources, jobs, run
 
 LINUX_CALLS = re.compile(
     r"\w+_np|sched_[gs]etaffinity|sched_getcpu|madvise|mremap|statx|renameat2|dladdr1|prctl|"
@@ -18,11 +18,12 @@ TESTS = "cases commands replacement line_store threads web_api"
 
 
 def check() -> None:
-    build = WORK / "posix"
+    source = copy_of_sources()
+    build = source / "build"
     options = [f"-DMARFA_{name}=ON" for name in ("POSIX_ONLY", "BUILD_TESTS", "BUILD_PYTHON")]
-    options += ["-DCMAKE_BUILD_TYPE=Quick", f"-DPython_EXECUTABLE={sys.executable}"]
-    run("cmake", "-GNinja", "-S", ROOT, "-B", build, *options)
-    run("cmake", "--build", build, "--parallel", jobs(), "--", "-k0")  # shows every fault
+    options += ["-DCMAKE_CXX_COMPILER_LAUNCHER=ccache", f"-DPython_EXECUTABLE={sys.executable}"]
+    run("cmake", "-GNinja", "-S", source, "-B", build, *options)
+    run("cmake", "--build", build, "--parallel", jobs(), CCACHE_BASEDIR=str(source))
     shutil.copytree(
         ROOT / "build/share/marfa/uplot", build / "share/marfa/uplot", dirs_exist_ok=True
     )

@@ -8,7 +8,7 @@ import tarfile
 from pathlib import Path
 
 from . import elf, libraries, old_system
-from .commands import DIST, ROOT, WORK, empty_folder, jobs, run
+from .commands import DIST, ROOT, WORK, copy_of_sources, empty_folder, jobs, run
 
 FONT = "LiberationSans-Regular.ttf"
 TOOLS = Path(sys.executable).parent
@@ -16,13 +16,6 @@ TOOLS = Path(sys.executable).parent
 # All that the wheel may ask of the system.
 SYSTEM = {"ld-linux-x86-64.so.2", "libc.so.6", "libm.so.6", *old_system.MERGED_INTO_LIBC}
 SYSTEM |= {"libgcc_s.so.1", "libstdc++.so.6", "libz.so.1"}
-
-
-def _unpacked_sdist() -> Path:
-    folder = empty_folder(WORK / "sdist")
-    run(sys.executable, "-m", "build", "--no-isolation", "--sdist", "--outdir", folder, cwd=ROOT)
-    run("tar", "--extract", "--file", next(folder.glob("*.tar.gz")), cwd=folder)
-    return next(path for path in folder.iterdir() if path.is_dir())
 
 
 def _add_shared_files(shared: Path) -> None:
@@ -39,7 +32,7 @@ def _add_shared_files(shared: Path) -> None:
 
 
 def _build_plain_wheel(lean: Path, link_options: list[str]) -> Path:
-    source = _unpacked_sdist()
+    source = copy_of_sources()
     _add_shared_files(source / "build/share/marfa")
     settings = {
         "MARFA_BUILD_WEB": "ON",
@@ -47,7 +40,6 @@ def _build_plain_wheel(lean: Path, link_options: list[str]) -> Path:
         "CMAKE_CXX_COMPILER_LAUNCHER": "ccache",
         "CMAKE_INSTALL_RPATH_USE_LINK_PATH": "OFF",
     }
-    # With the same compiler and relative paths, ccache has an ordinary build's objects already.
     run(
         *(sys.executable, "-m", "build", "--no-isolation", "--wheel", "-Cbuild-dir=build"),
         *(f"-Ccmake.define.{name}={value}" for name, value in settings.items()),
