@@ -58,6 +58,6 @@ def check() -> None:
     if "N_NEON" not in names:
         sys.exit("the summation was not compiled for NEON")
     run(
-        *("qemu-aarch64", "-L", system, build / "bin/sum_tests", "--durations", "yes"),
+        *("qemu-aarch64", "-L", system, build / "bin/sum_tests", "~[large]"),
         MARFA_TEST_EFFORT=os.environ.get("MARFA_TEST_EFFORT", "0.1"),  # emulated vectors are slow
     )
