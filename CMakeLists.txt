@@ -70,5 +70,8 @@ endif()
 if(MARFA_BUILD_TESTS)
     enable_testing()
     add_subdirectory(tests)
+    # Built by ./bootstrap wheel. This gives clang-tidy their compile commands.
+    file(GLOB release_sources CONFIGURE_DEPENDS .ci/release/*.c)
+    add_library(marfa_release_sources OBJECT EXCLUDE_FROM_ALL ${release_sources})
 endif()
 include(sdk/cmake/install.cmake)  # last, so that it sees every target

@@ -1,5 +1,6 @@
 // What glibc has gained since 2.28, as far as marfa and its libraries use it. For x86-64.
-// NOLINTBEGIN(bugprone-reserved-identifier): glibc fixes these names
+// glibc fixes these names.
+// NOLINTBEGIN(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
 #define _GNU_SOURCE
 
 #include <cpuid.h>
@@ -98,4 +99,4 @@ const struct cpuid_feature* __x86_get_cpuid_feature_leaf(unsigned leaf) {
     return leaf <= CPUID_INDEX_7 ? &leaves[leaf] : &none;
 }
 
-// NOLINTEND(bugprone-reserved-identifier)
+// NOLINTEND(bugprone-reserved-identifier,readability-inconsistent-declaration-parameter-name)
