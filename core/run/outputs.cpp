@@ -1,5 +1,6 @@
 #include "run/outputs.hpp"
 
+#include "kernel/base/text.hpp"
 #include "kernel/config/path_key.hpp"
 #include "kernel/config/slots.hpp"
 #include "kernel/spectroscopy/warnings.hpp"
@@ -23,6 +24,14 @@ constexpr std::size_t most_jacobian_rows = 1'000'000;  // for one variable
 bool is_within(const std::filesystem::path& inner, const std::filesystem::path& outer) {
     return std::mismatch(outer.begin(), outer.end(), inner.begin(), inner.end()).first ==
            outer.end();
+}
+
+/// Such a writer keeps that option, which it may have had before the host gave the name a meaning.
+bool has_option_derivative(host::Host& host, const config::Slot& slot) {
+    const InstalledPlugin writer = host.find(slot, nullptr);
+    return std::ranges::any_of(
+        std::span(writer.descriptor->options, writer.descriptor->option_count),
+        [](const marfa_option& option) { return same_name(option.name, "derivative"); });
 }
 
 }  // namespace
@@ -218,10 +227,14 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
     const Molecules& molecules = host.services().molecules();
     auto output = std::make_unique<Output>();
     const config::Slot& slot = output->slot = asked.writer;
+    const bool picks_derivative = asked.derivative && !has_option_derivative(host, slot);
+    if (asked.derivative && !picks_derivative) {
+        output->slot.options.add("derivative", *asked.derivative);
+    }
     const std::size_t index = find_gas(description, molecules, asked.quantity,
                                        asked.gas ? asked.gas : description.output_gas, slot.place);
     output->product = {index, asked.quantity};
-    if (asked.derivative) {
+    if (picks_derivative) {
         output->product.by = picked_variable(description, molecules, *asked.derivative, index);
     }
     const bool is_total = index == config::total;
@@ -237,7 +250,7 @@ void Outputs::add(host::Host& host, const config::Description& description, cons
     output->writer = host.choose(slot, is_total ? 0 : gas.molecule);
     output->callbacks = output->writer.instance->find<marfa_writer>(MARFA_WRITER);
     const sum::Grid& grid = plugins.output_grid();
-    check_flags(slot, *output->writer.instance, grid, asked.derivative.has_value());
+    check_flags(slot, *output->writer.instance, grid, picks_derivative);
     output->row_numbers = output->numbers = level_numbers(asked, mixture.given_levels());
     for (const std::uint32_t number : output->numbers) {
         output->levels.push_back(mixture.level(index, number - 1));

@@ -13,7 +13,7 @@ import test_mpi
 from differences import ALL, stored
 from long_run import KINDS, long_config, results, stop_at, write_dense_store
 from results import read_ptbin, read_text
-from small_run import refusal, small_config
+from small_run import probing_config, refusal, small_config
 from test_embedding import BUILD, compiled, output_of
 
 launcher, mpirun = test_mpi.launcher, test_mpi.mpirun
@@ -188,3 +188,8 @@ def test_fortran_gets_them_too(marfa, expected):
     right = np.concatenate([[3, 41, 2, 2], *(each.ravel() for each in expected)])
     assert name == "pressure"
     assert_allclose(np.array(numbers, float), right, rtol=1e-7)
+
+
+def test_a_writer_with_an_option_named_derivative_keeps_it(marfa):
+    output = {"path": "a.troubled", "at": "never", "derivative": "second"}
+    assert "its own option is second" in marfa.run(probing_config(marfa, outputs=[output])).stderr

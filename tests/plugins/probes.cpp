@@ -102,6 +102,9 @@ struct Troubled {
     }
     void write(const sdk::Tile& /*tile*/) const { reach("write"); }
     void finish() const {
+        if (context.options().has("derivative")) {
+            context.info("its own option is " + std::string(context.option("derivative").text()));
+        }
         reach("finish");
         if (context.option("at").text() == "hang") {
             context.info("hanging");
@@ -136,4 +139,5 @@ MARFA_PLUGINS(
     sdk::reader<Careless>({.name = "careless",
                            .options = {{.name = "width", .default_value = "0.1"}}}),
     sdk::writer<Troubled>({.name = "troubled",
-                           .options = {{.name = "at", .type = MARFA_TYPE_TEXT}}}))
+                           .options = {{.name = "at", .type = MARFA_TYPE_TEXT},
+                                       {.name = "derivative", .type = MARFA_TYPE_TEXT}}}))
