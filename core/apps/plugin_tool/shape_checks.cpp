@@ -272,8 +272,7 @@ double compare_derivative(const Bench& bench, const spectroscopy::GasLevel& gas,
     for (const std::uint32_t line : sample.some_lines()) {
         const marfa_rows row{states.data(), &line, 1, offsets.size()};
         model.shape(row, narrow.data(), values.data());
-        model.shape(row, offsets.data(), wanted.data());
-        model.shape_magnitudes(row, offsets.data(), sizes.data());
+        model.shape_and_magnitudes(row, offsets.data(), wanted.data(), sizes.data());
         for (std::size_t i = 0; i < offsets.size(); ++i) {
             const double error = std::abs(values[i] - wanted[i]) /
                                  (sizes[i] / multigrid::derivative_widening + negligible);

@@ -42,9 +42,10 @@ std::vector<DirectSum> direct_sum(const LineModel& model, LineRange candidates,
                 offsets[i] = reached[std::min(i, reached.size() - 1)] - centre[line];
             }
             const marfa_rows row{states.data(), &line, 1, padded};
-            model.shape(row, offsets.data(), shape.data());
             if (traits.has_signed_terms) {
-                model.shape_magnitudes(row, offsets.data(), magnitudes.data());
+                model.shape_and_magnitudes(row, offsets.data(), shape.data(), magnitudes.data());
+            } else {
+                model.shape(row, offsets.data(), shape.data());
             }
             model.chi(padded, offsets.data(), chi.data());
             DirectSum* sum = sums.data() + (opens - wavenumbers.begin());

@@ -92,6 +92,12 @@ public:
         std::transform(values, values + rows.count * rows.length, values,
                        [](double value) { return std::abs(value); });
     }
+    /// Both, for a model that finds them together.
+    virtual void shape_and_magnitudes(const marfa_rows& rows, const double* offsets, double* values,
+                                      double* magnitudes) const {
+        shape(rows, offsets, values);
+        shape_magnitudes(rows, offsets, magnitudes);
+    }
     /// With bounds: for at most a batch of lines, and quicker than prepare().
     virtual void outline(std::size_t /*first*/, std::size_t /*count*/,
                          const LineOutlines& /*out*/) const {}

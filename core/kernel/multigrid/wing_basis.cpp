@@ -65,10 +65,10 @@ using Trial = std::array<double, trial_count>;
 void evaluate_line(const PreparedLines& lines, std::uint32_t line, std::size_t length,
                    const double* offsets, double* values, double* magnitudes) {
     const marfa_rows rows{lines.states.data(), &line, 1, length};
-    lines.model->shape(rows, offsets, values);
     if (lines.model->traits().has_signed_terms) {
-        lines.model->shape_magnitudes(rows, offsets, magnitudes);
+        lines.model->shape_and_magnitudes(rows, offsets, values, magnitudes);
     } else {  // which saves evaluating it again
+        lines.model->shape(rows, offsets, values);
         std::transform(values, values + length, magnitudes,
                        [](double value) { return std::abs(value); });
     }
@@ -299,9 +299,11 @@ void WingBasis::expand(PreparedLines& lines) const {
             const marfa_rows rows{lines.states.data(), which.data(), std::min(batch, end - first),
                                   length};
             std::iota(which.begin(), which.end(), first);
-            lines.model->shape(rows, offsets.data(), values.data());
             if (is_signed) {
-                lines.model->shape_magnitudes(rows, offsets.data(), magnitudes.data());
+                lines.model->shape_and_magnitudes(rows, offsets.data(), values.data(),
+                                                  magnitudes.data());
+            } else {
+                lines.model->shape(rows, offsets.data(), values.data());
             }
             for (std::size_t i = 0; i < rows.count; ++i) {
                 const double* row = &values[i * length];

@@ -2,6 +2,7 @@
 
 #include "kernel/multigrid/direct.hpp"
 #include "kernel/multigrid/prepared_lines.hpp"
+#include "kernel/spectroscopy/slopes.hpp"
 
 #include <marfa/sdk/lines.hpp>
 
@@ -17,16 +18,6 @@ constexpr std::size_t wing_batch = multigrid::LineGroup::size;
 
 /// The step by which a slope in the offset is found, as a share of the offset and the line's width.
 constexpr double offset_step = 5e-4;
-
-/// ln(to / from), within 1e-6 for a ratio from 2/3 to 3/2.
-double log_ratio(double from, double to) {
-    const double z = (to - from) / (to + from), z2 = z * z;
-    return z * (2 + z2 * (2.0 / 3 + z2 * (2.0 / 5 + z2 * (2.0 / 7))));
-}
-
-bool is_near(double from, double to) {
-    return 5 * std::abs(to - from) < std::abs(to + from);
-}
 
 /// A batch at one of the levels.
 struct Prepared {
@@ -49,10 +40,13 @@ bool may_move(const Absorber& absorber, const LevelLines& lines, const GasLevel&
 void step_past(std::span<const double> edges, std::span<const double> theirs,
                std::span<double> offsets) {
     for (std::size_t i = 0; edges.size() == theirs.size() && i < edges.size(); ++i) {
+        if (edges[i] == theirs[i]) {
+            continue;
+        }
         const double own = edges[i],
                      beyond = theirs[i] + std::copysign(1e-9 * own, theirs[i] - own);
         const auto [low, high] = std::minmax(own, beyond);
-        for (double& offset : offsets.first(own != theirs[i] ? offsets.size() : 0)) {
+        for (double& offset : offsets) {
             offset = low < offset && offset < high ? beyond : offset;
         }
     }
@@ -168,23 +162,6 @@ void DerivativeLines::find_plain_radius() {
     }
 }
 
-/// Intensities and Gaussian flanks change exponentially, so logarithms are differenced if they can
-/// be.
-double DerivativeLines::slope(double own, double first, double second, bool is_positive) const {
-    const double of_logs =
-        own * (weights_[0] * log_ratio(own, first) + weights_[1] * log_ratio(own, second));
-    return is_positive && is_near(own, first) && is_near(own, second)
-               ? of_logs
-               : weights_[0] * (first - own) + weights_[1] * (second - own);
-}
-
-double DerivativeLines::slope_of_log(double own, double first, double second) const {
-    if (first == own && second == own) {  // as a strength mostly is, and then it may be 0
-        return 0;
-    }
-    return own != 0 ? slope(own, first, second, true) / own : 0;
-}
-
 DerivativeLines::Change DerivativeLines::change_of(const void* states, std::size_t line) const {
     Change change{};
     std::memcpy(&change,
@@ -209,13 +186,17 @@ void DerivativeLines::prepare(const multigrid::LineBatch& batch) const {
         copy_states(room, shape_size_, states + k * shape_size_, traits_.state_size, shape_size_,
                     batch.count);
     }
+    alignas(64) std::array<double, capacity> slopes;
+    find_log_slopes(
+        {batch.count, batch.strength, at[1].strength.data(), at[2].strength.data(), true}, weights_,
+        slopes.data());
     const auto [first, second] = weights_;
     for (std::size_t i = 0; i < batch.count; ++i) {
-        const double own = batch.strength[i], centre = batch.centre[i], lorentz = at[0].lorentz[i];
+        const double centre = batch.centre[i], lorentz = at[0].lorentz[i];
         const double width = batch.core_half_width[i] > 0 ? batch.core_half_width[i]
                                                           : std::max(lorentz, at[0].doppler[i]);
         const Change change{
-            factor_slope_ + slope_of_log(own, at[1].strength[i], at[2].strength[i]),
+            factor_slope_ + slopes[i],
             first * (at[1].centre[i] - centre) + second * (at[2].centre[i] - centre),
             static_cast<float>(width),
             static_cast<float>(first * (at[1].lorentz[i] - lorentz) +
@@ -248,8 +229,8 @@ std::vector<double> DerivativeLines::breakpoints_of(const marfa_rows& rows, std:
     return edges;
 }
 
-std::vector<double> DerivativeLines::find_slopes(const marfa_rows& rows, const double* offsets,
-                                                 bool of_chi, double* slopes) const {
+std::vector<double> DerivativeLines::slopes_of(const marfa_rows& rows, const double* offsets,
+                                               bool of_chi, double* slopes) const {
     const std::size_t count = rows.count * rows.length;
     const std::vector<std::uint32_t> indices = indices_of(rows);
     const auto evaluate = [&](std::size_t level, const std::vector<double>& at) {
@@ -281,18 +262,16 @@ std::vector<double> DerivativeLines::find_slopes(const marfa_rows& rows, const d
     std::vector<double> own = evaluate(0, at);
     const std::vector<double> first = evaluate(1, at), second = evaluate(2, at);
     const bool is_positive = of_chi || !levels_[0].traits().has_signed_terms;
-    for (std::size_t i = 0; i < count; ++i) {
-        slopes[i] = slope(own[i], first[i], second[i], is_positive);
-    }
+    find_slopes({count, own.data(), first.data(), second.data(), is_positive}, weights_, slopes);
     if (centres_move_) {
         const std::vector<double> at_low = evaluate(0, low), at_high = evaluate(0, high);
+        std::vector<double>& rises = at;
+        find_slopes({count, own.data(), at_low.data(), at_high.data(), is_positive}, {-1, 1},
+                    rises.data());
         for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
             const double move = change_of(rows.states, rows.line[row]).centre;
             for (const std::size_t end = i + rows.length; i < end; ++i) {
-                const double change = is_positive && is_near(at_low[i], at_high[i])
-                                          ? own[i] * log_ratio(at_low[i], at_high[i])
-                                          : at_high[i] - at_low[i];
-                slopes[i] -= high[i] > low[i] ? move * change / (high[i] - low[i]) : 0;
+                slopes[i] -= move * rises[i] / std::max(high[i] - low[i], 1e-300);
             }
         }
     }
@@ -301,7 +280,7 @@ std::vector<double> DerivativeLines::find_slopes(const marfa_rows& rows, const d
 
 std::vector<double> DerivativeLines::differentiate(const marfa_rows& rows, const double* offsets,
                                                    double* values) const {
-    std::vector<double> shapes = find_slopes(rows, offsets, false, values);
+    std::vector<double> shapes = slopes_of(rows, offsets, false, values);
     for (std::size_t row = 0, i = 0; row < rows.count; ++row) {
         const double strength = change_of(rows.states, rows.line[row]).strength;
         for (const std::size_t end = i + rows.length; i < end; ++i) {
@@ -310,7 +289,7 @@ std::vector<double> DerivativeLines::differentiate(const marfa_rows& rows, const
     }
     if (traits_.has_chi) {  // which the summation multiplies by
         std::vector<double> slopes(shapes.size());
-        const std::vector<double> chi = find_slopes(rows, offsets, true, slopes.data());
+        const std::vector<double> chi = slopes_of(rows, offsets, true, slopes.data());
         for (std::size_t i = 0; i < shapes.size(); ++i) {
             values[i] += chi[i] != 0 ? shapes[i] * slopes[i] / chi[i] : 0;
         }
@@ -329,8 +308,8 @@ void DerivativeLines::shape(const marfa_rows& rows, const double* offsets, doubl
     differentiate(rows, offsets, values);
 }
 
-void DerivativeLines::shape_magnitudes(const marfa_rows& rows, const double* offsets,
-                                       double* values) const {
+void DerivativeLines::shape_and_magnitudes(const marfa_rows& rows, const double* offsets,
+                                           double* values, double* magnitudes) const {
     std::vector<double> own = differentiate(rows, offsets, values);
     if (levels_[0].traits().has_signed_terms) {
         const std::vector<std::uint32_t> indices = indices_of(rows);
@@ -344,7 +323,7 @@ void DerivativeLines::shape_magnitudes(const marfa_rows& rows, const double* off
         const double weight =
             std::max(std::abs(factor_share_), std::min(std::abs(factor_share_) * per_amount_,
                                                        widening * (1 + widening * widening / 200)));
-        values[i] =
+        magnitudes[i] =
             multigrid::derivative_widening * (std::abs(values[i]) + weight * std::abs(own[i]));
     }
 }

@@ -37,8 +37,12 @@ public:
 
     /// Ten times |derivative| + value / variable, as the promise is ten times wider. For a small
     /// mixing ratio that would allow anything, so it is no more than a line's widening calls for.
+    void shape_and_magnitudes(const marfa_rows& rows, const double* offsets, double* values,
+                              double* magnitudes) const override;
     void shape_magnitudes(const marfa_rows& rows, const double* offsets,
-                          double* values) const override;
+                          double* values) const override {
+        shape_and_magnitudes(rows, offsets, values, values);
+    }
     void outline(std::size_t first, std::size_t count,
                  const multigrid::LineOutlines& out) const override;
     void add_line_breakpoints(const void* state, std::vector<double>& to) const override {
@@ -56,11 +60,6 @@ private:
 
     [[nodiscard]] Change change_of(const void* states, std::size_t line) const;
 
-    /// From values at the level and at the neighbours.
-    [[nodiscard]] double slope(double own, double first, double second, bool is_positive) const;
-
-    [[nodiscard]] double slope_of_log(double own, double first, double second) const;
-
     /// Of the rows' lines, as the shape counts them.
     [[nodiscard]] std::vector<std::uint32_t> indices_of(const marfa_rows& rows) const;
 
@@ -72,8 +71,8 @@ private:
                                                      std::size_t level) const;
 
     /// The slope at a fixed wavenumber of the shape, or else of chi. Returns the values themselves.
-    std::vector<double> find_slopes(const marfa_rows& rows, const double* offsets, bool of_chi,
-                                    double* slopes) const;
+    std::vector<double> slopes_of(const marfa_rows& rows, const double* offsets, bool of_chi,
+                                  double* slopes) const;
 
     /// Gives the derivatives, and returns the lines' own values.
     std::vector<double> differentiate(const marfa_rows& rows, const double* offsets,
